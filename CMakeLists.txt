@@ -1,0 +1,45 @@
+cmake_minimum_required(VERSION 3.18...4.0)
+
+file(STRINGS pyproject.toml version_line REGEX "^version = ")
+string(REGEX MATCH "[0-9]+\\.[0-9]+\\.[0-9]+" eupnea_version "${version_line}")
+project(eupnea VERSION ${eupnea_version} LANGUAGES CXX)
+
+option(EUPNEA_PYTHON "Build the Python extension modules instead of the library" ${SKBUILD})
+option(EUPNEA_TESTS "Build the C++ tests" OFF)
+option(EUPNEA_WERROR "Treat warnings as errors" OFF)
+
+if(CMAKE_SOURCE_DIR STREQUAL PROJECT_SOURCE_DIR AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+
+# The suffix finds the Eigen that pip installs; a conda, vcpkg or system Eigen needs none.
+if(NOT TARGET Eigen3::Eigen)
+  find_package(Eigen3 CONFIG REQUIRED PATH_SUFFIXES cmeel.prefix/share/eigen3/cmake)
+endif()
+find_package(Threads REQUIRED)
+
+file(GLOB_RECURSE eupnea_sources CONFIGURE_DEPENDS cpp/src/*.cpp)
+
+# What every target made from our sources needs.
+function(eupnea_configure target)
+  target_compile_features(${target} PUBLIC cxx_std_17)
+  target_include_directories(${target}
+    PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/cpp/include>
+    PRIVATE ${PROJECT_SOURCE_DIR}/cpp/src)
+  # Eigen stays out of the public headers, so users of the installed library do not need it.
+  target_include_directories(${target} SYSTEM PRIVATE $<TARGET_PROPERTY:Eigen3::Eigen,INTERFACE_INCLUDE_DIRECTORIES>)
+  target_compile_definitions(${target} PRIVATE EIGEN_MPL2_ONLY EIGEN_DONT_PARALLELIZE EUPNEA_VERSION="${PROJECT_VERSION}")
+  target_link_libraries(${target} PRIVATE Threads::Threads)
+  set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON)
+  if(MSVC)
+    target_compile_options(${target} PRIVATE /W3 /utf-8 /bigobj $<$<BOOL:${EUPNEA_WERROR}>:/WX>)
+  else()
+    target_compile_options(${target} PRIVATE -Wall -Wextra -Wshadow -Wno-ignored-attributes -fno-math-errno $<$<BOOL:${EUPNEA_WERROR}>:-Werror>)
+  endif()
+endfunction()
+
+if(EUPNEA_PYTHON)
+  include(cmake/python.cmake)
+else()
+  include(cmake/library.cmake)
+endif()

@@ -1,0 +1,26 @@
+# The C++ library, its installation and its CMake package.
+
+include(CMakePackageConfigHelpers)
+include(GNUInstallDirs)
+
+add_library(eupnea ${eupnea_sources})
+add_library(eupnea::eupnea ALIAS eupnea)
+eupnea_configure(eupnea)
+set_target_properties(eupnea PROPERTIES WINDOWS_EXPORT_ALL_SYMBOLS ON)
+
+set(package_directory ${CMAKE_INSTALL_LIBDIR}/cmake/eupnea)
+install(TARGETS eupnea EXPORT eupnea-targets INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+install(DIRECTORY cpp/include/eupnea TYPE INCLUDE)
+install(EXPORT eupnea-targets NAMESPACE eupnea:: DESTINATION ${package_directory})
+write_basic_package_version_file(eupnea-config-version.cmake COMPATIBILITY AnyNewerVersion)
+install(FILES cmake/eupnea-config.cmake ${PROJECT_BINARY_DIR}/eupnea-config-version.cmake
+        DESTINATION ${package_directory})
+
+if(EUPNEA_TESTS)
+  enable_testing()
+  file(GLOB test_sources CONFIGURE_DEPENDS tests/cpp/*.cpp)
+  add_executable(eupnea_tests ${test_sources})
+  eupnea_configure(eupnea_tests)
+  target_link_libraries(eupnea_tests PRIVATE eupnea::eupnea)
+  add_test(NAME eupnea_tests COMMAND eupnea_tests)
+endif()

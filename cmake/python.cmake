@@ -1,0 +1,33 @@
+# One extension module per instruction set. Baseline and AVX objects must never meet in one binary: the linker keeps
+# one copy of each inline function, which either crashes old processors or silently drops AVX.
+
+set(default_instruction_sets baseline)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$" AND CMAKE_SIZEOF_VOID_P EQUAL 8
+   AND NOT CMAKE_OSX_ARCHITECTURES MATCHES "arm64")
+  list(APPEND default_instruction_sets avx2)
+endif()
+set(EUPNEA_INSTRUCTION_SETS "${default_instruction_sets}" CACHE STRING "Builds of the core: baseline, avx2")
+
+find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(pybind11 CONFIG REQUIRED)
+
+file(GLOB binding_sources CONFIGURE_DEPENDS cpp/bindings/bind_*.cpp)
+list(APPEND binding_sources cpp/bindings/module.cpp cpp/bindings/convert.cpp)
+foreach(instruction_set IN LISTS EUPNEA_INSTRUCTION_SETS)
+  set(module _${instruction_set})
+  pybind11_add_module(${module} NO_EXTRAS ${binding_sources} ${eupnea_sources})
+  eupnea_configure(${module})
+  target_compile_definitions(${module} PRIVATE EUPNEA_MODULE=${module})
+  if(instruction_set STREQUAL "avx2")
+    target_compile_options(${module} PRIVATE "$<IF:$<BOOL:${MSVC}>,/arch:AVX2,-mavx2;-mfma>")
+  endif()
+  install(TARGETS ${module} DESTINATION eupnea/_core)
+endforeach()
+
+# The bindings only convert arguments, so they are built for size and compile time.
+if(NOT MSVC)
+  set_source_files_properties(cpp/bindings/module.cpp ${binding_sources} PROPERTIES COMPILE_OPTIONS -O1)
+endif()
+
+Python_add_library(_cpu MODULE WITH_SOABI cpp/bindings/cpu.cpp)
+install(TARGETS _cpu DESTINATION eupnea/_core)

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <vector>
+
+#include "eupnea/execution.hpp"
+#include "eupnea/types.hpp"
+
+namespace eupnea {
+
+/// The times of the QRS complexes, in s from the first sample. NaN marks missing samples.
+std::vector<double> detect_qrs(Span<double> ecg, double fs_hz, const Execution& execution = {});
+
+/// The times of the pulses, in s from the first sample. NaN marks missing samples.
+std::vector<double> detect_pulses(Span<double> ppg, double fs_hz, const Execution& execution = {});
+
+}  // namespace eupnea

@@ -1,0 +1,61 @@
+// Constants and small numeric helpers.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <vector>
+
+#include "eupnea/types.hpp"
+
+namespace eupnea {
+
+inline constexpr double kPi = 3.14159265358979323846;
+inline constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
+inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
+
+template <typename Container>
+Index count(const Container& values) {
+  return static_cast<Index>(values.size());
+}
+
+template <typename T>
+constexpr T square(T value) {
+  return value * value;
+}
+
+constexpr Index divide_up(Index value, Index divisor) { return (value + divisor - 1) / divisor; }
+constexpr Index round_up(Index value, Index multiple) { return divide_up(value, multiple) * multiple; }
+
+/// The nearest index in [low, high]. Safe for any value; NaN gives `low`.
+inline Index nearest_index(double value, Index low, Index high) {
+  if (!(value > static_cast<double>(low))) return low;
+  return value >= static_cast<double>(high) ? high : static_cast<Index>(std::floor(value + 0.5));
+}
+
+/// The odd count of samples nearest to a duration.
+inline Index odd_samples(double duration_s, double fs_hz) {
+  return 2 * nearest_index((duration_s * fs_hz - 1) / 2, 0, Index{1} << 28) + 1;
+}
+
+/// Where the parabola through three evenly spaced values peaks, relative to the middle one, within half a step.
+inline double peak_offset(double left, double middle, double right) {
+  const double curvature = left - 2 * middle + right;
+  return curvature < 0 ? std::clamp(0.5 * (left - right) / curvature, -0.5, 0.5) : 0.0;
+}
+
+/// Zero for no values.
+double mean(Span<double> values);
+
+/// The value at a share of the sorted values, which it reorders and which hold no NaN. NaN for no values.
+double quantile(std::vector<double>& values, double share);
+
+inline double median(std::vector<double> values) { return quantile(values, 0.5); }
+
+/// Linear interpolation at ascending points, holding the end values outside `x`, which is ascending and not empty.
+std::vector<double> interpolate(Span<double> x, Span<double> y, Span<double> at);
+
+/// start + i * step for i in [0, size).
+std::vector<double> even_axis(double start, double step, Index size);
+
+}  // namespace eupnea

@@ -1,0 +1,7 @@
+#include "eupnea/types.hpp"
+
+namespace eupnea {
+
+std::string version() { return EUPNEA_VERSION; }
+
+}  // namespace eupnea

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <vector>
+
+#include "eupnea/types.hpp"
+
+namespace eupnea {
+
+/// The natural cubic spline through two or more points with strictly ascending `x`.
+class CubicSpline {
+ public:
+  CubicSpline(Span<double> x, Span<double> y);
+
+  /// At ascending points. Outside the knots, the value or slope at the nearer end is held.
+  std::vector<double> values(Span<double> at) const { return evaluate(at, false); }
+  std::vector<double> slopes(Span<double> at) const { return evaluate(at, true); }
+
+ private:
+  std::vector<double> evaluate(Span<double> at, bool derivative) const;
+
+  std::vector<double> x_, y_, curvature_;
+};
+
+}  // namespace eupnea
