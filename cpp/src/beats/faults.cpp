@@ -1,0 +1,89 @@
+#include "beats/faults.hpp"
+
+#include "base/numeric.hpp"
+#include "dsp/running.hpp"
+
+namespace eupnea {
+namespace {
+
+// Counts of beats: longer than a burst of artefacts, and long enough to judge the person's variability.
+constexpr Index kLevelBeats = 21;
+constexpr Index kSpreadBeats = 91;
+// Shorter steps than this are one beat stored twice.
+constexpr double kLeastIntervalS = 1e-3;
+
+template <typename Value>
+std::vector<double> typical_size(Index size, Value value_at) {
+  std::vector<double> sizes(size);
+  for (Index i = 0; i < size; ++i) sizes[i] = std::abs(value_at(i));
+  return coarse_running_quantile(sizes, kSpreadBeats, 0.5);
+}
+
+}  // namespace
+
+std::vector<Index> without_extra_beats(Span<double> times_s) {
+  const Index last = times_s.size() - 1;
+  std::vector<double> intervals_s(std::max<Index>(last, 0));
+  for (Index i = 0; i < last; ++i) intervals_s[i] = times_s[i + 1] - times_s[i];
+  const std::vector<double> level_s = running_median(intervals_s, kLevelBeats);
+  const auto interval_s = [&](Index i) { return intervals_s[std::clamp<Index>(i, 0, last - 1)]; };
+
+  std::vector<Index> kept;
+  for (Index beat = 0; beat <= last; ++beat) {
+    if (!kept.empty()) {
+      const double before_s = times_s[beat] - times_s[kept.back()];
+      if (before_s < kLeastIntervalS) continue;
+      if (beat < last && std::min(before_s, intervals_s[beat]) < 0.75 * level_s[beat]) {
+        const double after_s = intervals_s[beat];
+        const double expected_s = median(
+            {interval_s(beat - 3), interval_s(beat - 2), interval_s(beat + 1), interval_s(beat + 2), level_s[beat]});
+        const double misfit_s = std::abs(before_s + after_s - expected_s);
+        // A short interval lies between two beats; the one to drop is the one whose absence fits better.
+        const bool next_fits_better =
+            after_s < before_s && beat + 1 < last && std::abs(after_s + intervals_s[beat + 1] - expected_s) < misfit_s;
+        if (std::min(before_s, after_s) < 0.6 * expected_s && misfit_s < 0.25 * expected_s && !next_fits_better) {
+          continue;
+        }
+      }
+    }
+    kept.push_back(beat);
+  }
+  return kept;
+}
+
+std::vector<bool> faulty_intervals(Span<double> intervals_s) {
+  const Index size = intervals_s.size();
+  std::vector<double> logs(size);
+  for (Index i = 0; i < size; ++i) logs[i] = std::log(intervals_s[i]);
+  const auto at = [&](Index i) { return logs[std::clamp<Index>(i, 0, size - 1)]; };
+
+  const std::vector<double> level = running_median(logs, kLevelBeats);
+  const std::vector<double> nearby = running_median(logs, 5);
+  const std::vector<double> swing = typical_size(size, [&](Index i) { return logs[i] - level[i]; });
+  const std::vector<double> step = typical_size(size, [&](Index i) { return logs[i] - at(i - 1); });
+  const std::vector<double> bend = typical_size(size, [&](Index i) { return logs[i] - (at(i - 1) + at(i + 1)) / 2; });
+
+  std::vector<bool> faulty(size, false);
+  for (Index i = 0; i < size; ++i) {
+    // Far outside the person's swings, however it was reached.
+    const bool is_far = std::abs(logs[i] - level[i]) > std::clamp(5 * swing[i], 0.45, 0.9);
+
+    // A spike: breathing moves intervals far, but over several beats.
+    const double spike = logs[i] - nearby[i];
+    const double spike_limit = std::clamp(5.5 * step[i], 0.12, std::max(0.4, 2 * bend[i]));
+    const bool is_spike = std::abs(spike) > spike_limit && std::abs(logs[i] - at(i - 1)) > spike_limit / 2;
+
+    // One beat out of place: a sudden short interval and the long one that makes up for it, or the reverse.
+    const double shift_limit = std::clamp(5 * bend[i], 0.05, std::max(0.3, 2 * bend[i]));
+    const double entry = logs[i] - at(i - 1), exit = at(i + 1) - at(i + 2);
+    const bool is_shifted = entry * exit < 0 && std::abs(entry) > shift_limit && std::abs(exit) > shift_limit / 2 &&
+                            std::abs(at(i + 1) - logs[i]) > 1.5 * shift_limit && entry * (at(i + 1) - logs[i]) < 0;
+
+    if (is_far || is_spike || is_shifted) faulty[i] = true;
+    // A premature beat spoils the interval that it starts, too.
+    if (i + 1 < size && (is_shifted || (is_spike && spike < 0))) faulty[i + 1] = true;
+  }
+  return faulty;
+}
+
+}  // namespace eupnea

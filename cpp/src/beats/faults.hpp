@@ -1,0 +1,16 @@
+// Decides which beats and intervals to distrust. Every threshold is relative to the person's own rhythm.
+#pragma once
+
+#include <vector>
+
+#include "eupnea/types.hpp"
+
+namespace eupnea {
+
+/// The indices of the beats that remain once those that split an ordinary interval in two are dropped.
+std::vector<Index> without_extra_beats(Span<double> times_s);
+
+/// One flag per interval: true where it is not a plain sinus interval. Intervals are positive.
+std::vector<bool> faulty_intervals(Span<double> intervals_s);
+
+}  // namespace eupnea

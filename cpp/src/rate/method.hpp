@@ -1,0 +1,61 @@
+// What a breathing-rate method is given and what it returns. `breathing_rate` does the rest: the checks, the
+// cleaning, the even time axis with NaN in gaps, and the confidence.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "base/settings.hpp"
+#include "eupnea/rate.hpp"
+#include "eupnea/signal.hpp"
+
+namespace eupnea {
+
+struct MethodCall {
+  const Recording& recording;
+  const CleanBeats& beats;
+  /// The caller's band, if there is one.
+  std::optional<Range> band_hz;
+  /// Read every setting, then call `finish`.
+  SettingsReader& settings;
+  bool keep_map;
+  const Execution& execution;
+};
+
+/// Estimates for one part of the recording. Each instant of `span_s` takes the estimate nearest to it in time.
+struct TrackPiece {
+  Range span_s;
+  std::vector<double> time_s;
+  std::vector<double> rate_hz;
+  Columns columns;
+};
+
+struct Track {
+  /// The spacing of the result's instants.
+  double step_s = 1;
+  /// The band that was searched.
+  Range band_hz;
+  /// In order of time.
+  std::vector<TrackPiece> pieces;
+  Settings details;
+  std::vector<std::string> notes;
+  /// On the recording's clock, if `keep_map` was set and the method has a map.
+  std::optional<TimeFrequencyMap> map;
+};
+
+using Method = Track (*)(const MethodCall&);
+
+/// Stretches between gaps that are shorter than this hold too few breaths to estimate from.
+inline constexpr double kLeastStretchS = 10;
+
+/// Reads the setting `fs_hz`. It defaults to the paper's rate, doubled until the band fits under it.
+double read_sampling_rate(const MethodCall& call, double paper_fs_hz, Range band_hz);
+
+/// The heart signals of all stretches that are long enough.
+std::vector<HeartSignal> usable_signals(const MethodCall& call, double fs_hz);
+
+/// Half the mean heart rate at each sample: above it, breathing cannot be told from its alias.
+std::vector<double> ceiling_hz(const HeartSignal& signal);
+
+}  // namespace eupnea

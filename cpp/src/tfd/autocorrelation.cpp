@@ -1,0 +1,95 @@
+#include "tfd/autocorrelation.hpp"
+
+#include "base/numeric.hpp"
+
+namespace eupnea {
+namespace {
+
+using V = Pack<double>;
+
+// Lags smoothed together: their products stay in the first-level cache.
+constexpr Index kStripLags = 3 * V::kLanes;
+
+}  // namespace
+
+Index SmoothedAutocorrelation::imaginary_offset(Index lags) { return round_up(lags, V::kLanes); }
+
+SmoothedAutocorrelation::SmoothedAutocorrelation(Span<Complex> z, Span<double> time_window, Index lags, Index hop)
+    : z_(z),
+      window_length_(time_window.size()),
+      padded_lags_(imaginary_offset(lags)),
+      hop_(hop),
+      overlaps_(hop == 1 || 2 * hop <= window_length_),
+      smooths_(window_length_ > 1 || time_window[0] != 1) {
+  // Neighbouring rows are smoothed together, by a banded matrix whose rows are the window shifted by one hop.
+  const Index rows = overlaps_ ? kProductRows : 1;
+  const Index depth = window_length_ + (rows - 1) * hop;
+  toeplitz_.assign(rows * depth, 0.0);
+  for (Index row = 0; row < rows; ++row)
+    std::copy(time_window.begin(), time_window.end(), &toeplitz_[row * (depth + hop)]);
+}
+
+Rows<const double> SmoothedAutocorrelation::compute(Index first_instant, Index rows) {
+  result_.resize(rows * 2 * padded_lags_);
+  const Rows<double> out{result_.data(), 2 * padded_lags_};
+  if (overlaps_) {
+    smooth(first_instant, rows, out);
+  } else {
+    for (Index row = 0; row < rows; ++row) smooth(first_instant + row * hop_, 1, out.from(row, 0));
+  }
+  return out;
+}
+
+// Splits the samples that these instants reach into four arrays, so that both factors of a product load as packs.
+void SmoothedAutocorrelation::load_samples(Index first_instant, Index instants) {
+  const Index size = instants + padded_lags_;
+  for (auto* part : {&forward_real_, &forward_imaginary_, &backward_real_, &backward_imaginary_}) part->resize(size);
+  const auto sample = [this](Index n) { return n >= 0 && n < z_.size() ? z_[n] : Complex{}; };
+  for (Index i = 0; i < size; ++i) {
+    const Complex later = sample(first_instant + i), earlier = sample(first_instant + instants - 1 - i);
+    forward_real_[i] = later.real();
+    forward_imaginary_[i] = later.imag();
+    backward_real_[i] = earlier.real();
+    backward_imaginary_[i] = earlier.imag();
+  }
+}
+
+void SmoothedAutocorrelation::multiply_lags(Index instants, Index first_lag, Index lags, Rows<double> real,
+                                            Rows<double> imaginary) {
+  const double* later_real = forward_real_.data() + first_lag;
+  const double* later_imaginary = forward_imaginary_.data() + first_lag;
+  const double* earlier_real = backward_real_.data() + first_lag + instants - 1;
+  const double* earlier_imaginary = backward_imaginary_.data() + first_lag + instants - 1;
+  for (Index n = 0; n < instants; ++n) {
+    for (Index k = 0; k < lags; k += V::kLanes) {
+      const V a = V::load(later_real + n + k), b = V::load(later_imaginary + n + k);
+      const V c = V::load(earlier_real - n + k), d = V::load(earlier_imaginary - n + k);
+      madd(a, c, b * d).store(real[n] + k);
+      (b * c - a * d).store(imaginary[n] + k);
+    }
+  }
+}
+
+void SmoothedAutocorrelation::smooth(Index first_instant, Index rows, Rows<double> out) {
+  const Index instants = window_length_ + (rows - 1) * hop_;
+  load_samples(first_instant - window_length_ / 2, instants);
+  if (!smooths_) {
+    multiply_lags(instants, 0, padded_lags_, out, out.from(0, padded_lags_));
+    return;
+  }
+  products_.resize(instants * 2 * kStripLags);
+  const Rows<double> products{products_.data(), 2 * kStripLags};
+  const Rows<const double> band{toeplitz_.data(), window_length_ + (overlaps_ ? kProductRows - 1 : 0) * hop_};
+  for (Index lag = 0; lag < padded_lags_; lag += kStripLags) {
+    const Index lags = std::min(kStripLags, padded_lags_ - lag);
+    multiply_lags(instants, lag, lags, products, products.from(0, kStripLags));
+    for (Index row = 0; row < rows; row += kProductRows) {
+      const Index together = std::min(kProductRows, rows - row);
+      const Index depth = window_length_ + (together - 1) * hop_;
+      multiply(band, products.from(row * hop_, 0), out.from(row, lag), together, depth, lags);
+      multiply(band, products.from(row * hop_, kStripLags), out.from(row, padded_lags_ + lag), together, depth, lags);
+    }
+  }
+}
+
+}  // namespace eupnea

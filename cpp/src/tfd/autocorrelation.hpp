@@ -1,0 +1,35 @@
+#pragma once
+
+#include "base/simd.hpp"
+#include "dsp/product.hpp"
+
+namespace eupnea {
+
+/// s[n, k] = sum over p of g[p] z[n + p + k] conj(z[n + p - k]), for k in [0, lags), with z zero outside its ends.
+///
+/// It holds scratch memory, so each thread needs its own. The signal must outlive it.
+class SmoothedAutocorrelation {
+ public:
+  /// `time_window` is g, of odd length and centred on p = 0. Successive rows lie `hop` samples apart.
+  SmoothedAutocorrelation(Span<Complex> z, Span<double> time_window, Index lags, Index hop = 1);
+
+  /// Where a row's imaginary parts start: `lags`, rounded up to whole packs.
+  static Index imaginary_offset(Index lags);
+
+  /// Rows for the instants `first_instant + i * hop`, each with the real and then the imaginary parts by lag. They
+  /// stay valid until the next call.
+  Rows<const double> compute(Index first_instant, Index rows);
+
+ private:
+  void load_samples(Index first_instant, Index instants);
+  void multiply_lags(Index instants, Index first_lag, Index lags, Rows<double> real, Rows<double> imaginary);
+  void smooth(Index first_instant, Index rows, Rows<double> out);
+
+  Span<Complex> z_;
+  Index window_length_, padded_lags_, hop_;
+  bool overlaps_, smooths_;
+  AlignedVector<double> toeplitz_, forward_real_, forward_imaginary_, backward_real_, backward_imaginary_;
+  AlignedVector<double> products_, result_;
+};
+
+}  // namespace eupnea

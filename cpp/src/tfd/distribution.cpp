@@ -1,0 +1,117 @@
+#include "tfd/distribution.hpp"
+
+#include "base/check.hpp"
+#include "base/numeric.hpp"
+#include "base/parallel.hpp"
+
+namespace eupnea {
+namespace {
+
+constexpr Index kMaxBins = 1 << 20;
+
+// Calls `make_visitor()` once per thread, and its result with (writer, first row, rows) for each block.
+template <typename MakeVisitor>
+void for_each_row_block(const Distribution& distribution, const Execution& execution, MakeVisitor make_visitor) {
+  const Index rows = distribution.grid.rows, block_rows = distribution.block_rows;
+  for_each_block(divide_up(rows, block_rows), distribution.row_ns * static_cast<double>(rows), execution, [&] {
+    return [&, writer = distribution.make_writer(), visit = make_visitor()](Index block) mutable {
+      visit(writer, block * block_rows, std::min(block_rows, rows - block * block_rows));
+    };
+  });
+}
+
+}  // namespace
+
+MapGrid MapGrid::make(Index samples, double fs_hz, const MapOptions& options) {
+  require(samples > 0, "the signal is empty; pass at least one sample");
+  require_sampling_rate(fs_hz);
+  require_within(static_cast<double>(options.n_freq), 1, kMaxBins, "n_freq");
+  require(options.hop >= 1, "hop is ", options.hop, "; give 1 or more");
+  MapGrid grid{fs_hz, options.n_freq, std::min(options.hop, samples), 0, 0, options.n_freq};
+  grid.rows = divide_up(samples, grid.hop);
+  if (options.band_hz) {
+    constexpr double kRounding = 1e-9;
+    const Range band_hz = *options.band_hz;
+    require_band(band_hz, "band");
+    grid.first_bin = nearest_index(std::ceil(band_hz.low / grid.bin_width_hz() - kRounding), 0, grid.n_freq);
+    const Index last_bin =
+        nearest_index(std::floor(band_hz.high / grid.bin_width_hz() + kRounding), 0, grid.n_freq - 1);
+    grid.bins = last_bin - grid.first_bin + 1;
+    require(grid.bins > 0, "the band from ", band_hz.low, " to ", band_hz.high,
+            " Hz holds no bin; widen it, keep it below ", fs_hz / 2, " Hz, or raise n_freq");
+  }
+  return grid;
+}
+
+TimeFrequencyMap render(const Distribution& distribution, const Execution& execution) {
+  const MapGrid& grid = distribution.grid;
+  const double bytes = static_cast<double>(grid.rows) * static_cast<double>(grid.bins) * sizeof(double);
+  require(bytes <= kMaxMapBytes, "the map would take ", bytes / (1 << 30), " GiB and the limit is ",
+          kMaxMapBytes / (1 << 30), "; keep fewer bins with band, or fewer instants with hop");
+  TimeFrequencyMap map;
+  map.time_s = even_axis(0, static_cast<double>(grid.hop) / grid.fs_hz, grid.rows);
+  for (Index bin = 0; bin < grid.bins; ++bin) map.frequency_hz.push_back(grid.frequency_hz(static_cast<double>(bin)));
+  map.values.resize(grid.rows * grid.bins);
+  const Rows<double> values{map.values.data(), grid.bins};
+  for_each_row_block(distribution, execution, [&] {
+    return [&](const RowWriter& write, Index first, Index rows) { write(first, rows, values.from(first, 0)); };
+  });
+  return map;
+}
+
+std::vector<double> trace_ridge_hz(const Distribution& distribution, Span<double> ceiling_hz,
+                                   const Execution& execution) {
+  const MapGrid& grid = distribution.grid;
+  std::vector<double> ridge(grid.rows);
+  for_each_row_block(distribution, execution, [&] {
+    return [&, block = AlignedVector<double>(distribution.block_rows * grid.bins)](const RowWriter& write, Index first,
+                                                                                   Index rows) mutable {
+      const Rows<double> values{block.data(), grid.bins};
+      write(first, rows, values);
+      for (Index row = 0; row < rows; ++row) {
+        ridge[first + row] = peak_hz(grid, values[row], ceiling_hz.empty() ? kInfinity : ceiling_hz[first + row]);
+      }
+    };
+  });
+  return ridge;
+}
+
+double peak_position(Span<double> row) {
+  using V = Pack<double>;
+  V largest_so_far = 0.0;
+  Index i = 0;
+  for (; i + V::kLanes <= row.size(); i += V::kLanes) largest_so_far = max(largest_so_far, V::load(&row[i]));
+  double largest = largest_so_far.largest();
+  for (; i < row.size(); ++i) largest = std::max(largest, row[i]);
+  if (!(largest > 0)) return kNaN;
+  const Index peak = std::find(row.begin(), row.end(), largest) - row.begin();
+  const bool is_inside = peak > 0 && peak + 1 < row.size();
+  return static_cast<double>(peak) + (is_inside ? peak_offset(row[peak - 1], largest, row[peak + 1]) : 0);
+}
+
+double peak_hz(const MapGrid& grid, const double* row, double ceiling_hz) {
+  const double below_ceiling = std::floor(ceiling_hz / grid.bin_width_hz()) + 1 - static_cast<double>(grid.first_bin);
+  return grid.frequency_hz(peak_position({row, nearest_index(below_ceiling, 0, grid.bins)}));
+}
+
+std::vector<double> ridge_hz(const TimeFrequencyMap& map, const std::optional<Range>& band_hz) {
+  const std::vector<double>& axis_hz = map.frequency_hz;
+  require(map.values.size() == map.time_s.size() * axis_hz.size(),
+          "the map's values do not match its axes; give one row per instant and one column per bin");
+  Index first = 0, last = count(axis_hz);
+  if (band_hz) {
+    require_band(*band_hz, "band");
+    while (first < last && axis_hz[first] < band_hz->low) ++first;
+    while (first < last && axis_hz[last - 1] > band_hz->high) --last;
+  }
+  require(first < last, "the band holds none of the map's bins; widen it");
+  std::vector<double> ridge(map.time_s.size());
+  const double width_hz =
+      (axis_hz[last - 1] - axis_hz[first]) / static_cast<double>(std::max<Index>(1, last - 1 - first));
+  for (Index row = 0; row < count(ridge); ++row) {
+    ridge[row] = axis_hz[first] + width_hz * peak_position({&map.values[row * count(axis_hz) + first], last - first});
+  }
+  return ridge;
+}
+
+}  // namespace eupnea

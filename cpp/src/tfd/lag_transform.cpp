@@ -1,0 +1,178 @@
+#include "tfd/lag_transform.hpp"
+
+#include <optional>
+
+namespace eupnea {
+namespace {
+
+constexpr Index kLanes = Pack<double>::kLanes;
+constexpr double kMaxTableValues = 1 << 23;
+
+}  // namespace
+
+struct LagTransform::Tables {
+  MapGrid grid;
+  Index lags = 0;
+  Index imaginary_offset = 0;
+  double row_ns = 0;
+  /// The weights, doubled past lag 0 to stand for the negative lags too.
+  std::vector<double> weights;
+
+  /// For the product: weighted cosines and sines, by lag and bin.
+  AlignedVector<double> cosines, sines;
+
+  /// For transforms: few lags and many bins go as `phases` short transforms, of which phase p gives the bins
+  /// p, p + phases, p + 2 phases ... Each has its own weighted twiddles, by lag.
+  std::optional<FftPlan<double>> plan;
+  Index phases = 1;
+  std::vector<Split<double>> twiddles;
+
+  Complex turn(Index bin, Index lag) const {
+    const auto steps = static_cast<long long>(bin) * lag % grid.n_freq;
+    return std::polar(1.0, -2 * kPi * static_cast<double>(steps) / static_cast<double>(grid.n_freq));
+  }
+};
+
+LagTransform::LagTransform(Span<double> weights, Index imaginary_offset, const MapGrid& grid) {
+  auto tables = std::make_shared<Tables>();
+  tables->grid = grid;
+  tables->lags = weights.size();
+  tables->imaginary_offset = imaginary_offset;
+  for (Index k = 0; k < weights.size(); ++k) tables->weights.push_back(k == 0 ? weights[k] : 2 * weights[k]);
+
+  Index length = grid.n_freq;
+  for (const Index factor : {2, 3, 5}) {
+    while (length % factor == 0 && length / factor >= 2 * tables->lags - 1) length /= factor;
+  }
+  const Index columns = round_up(grid.bins, kLanes);
+  const double table_values = static_cast<double>(tables->lags) * static_cast<double>(columns);
+  const double product_ns = 0.12 * table_values;
+  const double fft_ns = static_cast<double>(grid.n_freq) * (0.4 + 0.15 * std::log2(static_cast<double>(length)));
+
+  if (is_fast_length(length) && (fft_ns < product_ns || table_values > kMaxTableValues)) {
+    tables->row_ns = fft_ns;
+    tables->plan.emplace(length);
+    tables->phases = grid.n_freq / length;
+    for (Index phase = 0; phase < tables->phases; ++phase) {
+      for (Index k = 0; k < tables->lags; ++k) {
+        const Complex twiddle = tables->turn(phase, k) * tables->weights[k] / 2.0;
+        tables->twiddles.push_back({twiddle.real(), twiddle.imag()});
+      }
+    }
+  } else if (table_values <= kMaxTableValues) {
+    tables->row_ns = product_ns;
+    for (Index k = 0; k < tables->lags; ++k) {
+      for (Index column = 0; column < columns; ++column) {
+        const Complex value = tables->turn(grid.first_bin + column, k) * tables->weights[k];
+        tables->cosines.push_back(value.real());
+        tables->sines.push_back(-value.imag());
+      }
+    }
+  } else {
+    tables->row_ns = 100 * fft_ns;
+  }
+  tables_ = std::move(tables);
+}
+
+double LagTransform::row_ns() const { return tables_->row_ns; }
+
+void LagTransform::apply(Rows<const double> autocorrelation, Index rows, Rows<double> out) {
+  if (tables_->plan) {
+    for (Index row = 0; row < rows; row += 2 * kLanes) {
+      by_fft(autocorrelation.from(row, 0), std::min(2 * kLanes, rows - row), out.from(row, 0));
+    }
+  } else if (!tables_->cosines.empty()) {
+    by_product(autocorrelation, rows, out);
+  } else {
+    row_by_row(autocorrelation, rows, out);
+  }
+}
+
+void LagTransform::by_product(Rows<const double> autocorrelation, Index rows, Rows<double> out) {
+  const Tables& tables = *tables_;
+  const Index columns = round_up(tables.grid.bins, kLanes);
+  cosine_part_.resize(rows * columns);
+  sine_part_.resize(rows * columns);
+  const Rows<double> cosine_part{cosine_part_.data(), columns}, sine_part{sine_part_.data(), columns};
+  multiply(autocorrelation, {tables.cosines.data(), columns}, cosine_part, rows, tables.lags, columns);
+  multiply(autocorrelation.from(0, tables.imaginary_offset), {tables.sines.data(), columns}, sine_part, rows,
+           tables.lags, columns);
+  for (Index row = 0; row < rows; ++row) {
+    for (Index bin = 0; bin < tables.grid.bins; ++bin) out[row][bin] = cosine_part[row][bin] + sine_part[row][bin];
+  }
+}
+
+// Each row's spectrum is real, so one complex transform carries two rows, and a pack carries one such pair per lane.
+void LagTransform::by_fft(Rows<const double> autocorrelation, Index rows, Rows<double> out) {
+  const Tables& tables = *tables_;
+  const Index length = tables.plan->length(), lags = tables.lags, padded_lags = round_up(lags, kLanes);
+  lanes_.resize(2 * padded_lags + 2 * length + tables.grid.n_freq);
+  Split<V>* positive = lanes_.data();
+  Split<V>* negative = positive + padded_lags;
+  Split<V>* input = negative + padded_lags;
+  Split<V>* spectrum = input + 2 * length;
+
+  for (Index k = 0; k < padded_lags; k += kLanes) {
+    V parts[4][kLanes];
+    for (Index lane = 0; lane < kLanes; ++lane) {
+      for (Index half = 0; half < 2; ++half) {
+        const double* row = autocorrelation[std::min(half * kLanes + lane, rows - 1)];
+        parts[2 * half][lane] = V::load(row + k);
+        parts[2 * half + 1][lane] = V::load(row + tables.imaginary_offset + k);
+      }
+    }
+    for (auto& part : parts) V::transpose(part);
+    for (Index i = 0; i < kLanes; ++i) {
+      positive[k + i] = {parts[0][i] - parts[3][i], parts[1][i] + parts[2][i]};
+      negative[k + i] = {parts[0][i] + parts[3][i], parts[2][i] - parts[1][i]};
+    }
+  }
+
+  for (Index phase = 0; phase < tables.phases; ++phase) {
+    const Split<double>* twiddles = &tables.twiddles[phase * lags];
+    std::fill_n(input, length, Split<V>{0.0, 0.0});
+    for (Index k = 0, slot = 0; k < lags; ++k, slot = slot + 1 == length ? 0 : slot + 1) {
+      const Index mirror = slot == 0 ? 0 : length - slot;
+      input[slot] = input[slot] + positive[k] * Split<V>{twiddles[k].re, twiddles[k].im};
+      input[mirror] = input[mirror] + negative[k] * Split<V>{twiddles[k].re, -twiddles[k].im};
+    }
+    const Split<V>* result = tables.plan->forward(input, input + length);
+    for (Index i = 0; i < length; ++i) spectrum[i * tables.phases + phase] = result[i];
+  }
+
+  const Split<V>* band = spectrum + tables.grid.first_bin;
+  Index bin = 0;
+  for (; rows == 2 * kLanes && bin + kLanes <= tables.grid.bins; bin += kLanes) {
+    V first[kLanes], second[kLanes];
+    for (Index i = 0; i < kLanes; ++i) {
+      first[i] = band[bin + i].re;
+      second[i] = band[bin + i].im;
+    }
+    V::transpose(first);
+    V::transpose(second);
+    for (Index lane = 0; lane < kLanes; ++lane) {
+      first[lane].store(out[lane] + bin);
+      second[lane].store(out[kLanes + lane] + bin);
+    }
+  }
+  for (; bin < tables.grid.bins; ++bin) {
+    const auto first = band[bin].re.lanes(), second = band[bin].im.lanes();
+    for (Index row = 0; row < rows; ++row) out[row][bin] = row < kLanes ? first[row] : second[row - kLanes];
+  }
+}
+
+// For a huge grid of awkward length, where the product's tables would not fit.
+void LagTransform::row_by_row(Rows<const double> autocorrelation, Index rows, Rows<double> out) const {
+  const Tables& tables = *tables_;
+  for (Index row = 0; row < rows; ++row) {
+    std::vector<Complex> folded(tables.grid.n_freq);
+    for (Index k = 0; k < tables.lags; ++k) {
+      const Complex value{autocorrelation[row][k], autocorrelation[row][tables.imaginary_offset + k]};
+      folded[k % tables.grid.n_freq] += tables.weights[k] * value;
+    }
+    fft(folded);
+    for (Index bin = 0; bin < tables.grid.bins; ++bin) out[row][bin] = folded[tables.grid.first_bin + bin].real();
+  }
+}
+
+}  // namespace eupnea

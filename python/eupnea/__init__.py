@@ -1,0 +1,67 @@
+"""Breathing rate, and the heart rate variability that goes with it, from heartbeats."""
+
+from __future__ import annotations
+
+import importlib
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from . import evaluate, simulate, tfd
+    from ._batch import batch
+    from ._core import version as __version__
+    from ._emd import emd
+    from ._errors import InputError
+    from ._hrv import HrvComponents, hrv_components
+    from ._poles import damped_sinusoids
+    from ._rate import BreathingRate, breathing_rate, methods
+    from ._read import read
+    from ._recording import Recording, Waveform
+
+__all__ = [
+    "BreathingRate",
+    "HrvComponents",
+    "InputError",
+    "Recording",
+    "Waveform",
+    "__version__",
+    "batch",
+    "breathing_rate",
+    "damped_sinusoids",
+    "emd",
+    "evaluate",
+    "hrv_components",
+    "methods",
+    "read",
+    "simulate",
+    "tfd",
+]
+
+# Names load on first use, so that a short command pays only for what it runs.
+_HOMES = {
+    "BreathingRate": "_rate",
+    "HrvComponents": "_hrv",
+    "InputError": "_errors",
+    "Recording": "_recording",
+    "Waveform": "_recording",
+    "batch": "_batch",
+    "breathing_rate": "_rate",
+    "damped_sinusoids": "_poles",
+    "emd": "_emd",
+    "hrv_components": "_hrv",
+    "methods": "_rate",
+    "read": "_read",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name == "__version__":
+            return importlib.import_module("._core", __name__).version
+        if name not in __all__:
+            raise AttributeError(f"module 'eupnea' has no attribute {name!r}")
+        module = importlib.import_module(f".{_HOMES.get(name, name)}", __name__)
+        globals()[name] = value = getattr(module, name) if name in _HOMES else module
+        return value
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -1,0 +1,64 @@
+"""The command line. Each command is a module with `add_arguments(parser)` and `run(arguments)`."""
+
+from __future__ import annotations
+
+import argparse
+import importlib
+import io
+import os
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from .. import _core
+from .._errors import InputError
+
+_COMMANDS = {
+    "demo": "estimate a simulated recording and compare with its truth",
+    "rate": "breathing rate over time",
+    "hrv": "LF and HF power over time, guided by breathing",
+    "compare": "run the methods side by side on one recording",
+    "batch": "breathing rate for many recordings",
+    "simulate": "write a simulated recording",
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"eupnea: {message}; see '{self.prog} --help'\n")
+
+
+def _parse(words: Sequence[str]) -> argparse.Namespace:
+    parser = _Parser(prog="eupnea", description="Breathing rate and heart rate variability from heartbeats.")
+    parser.add_argument("--version", action="version", version=f"eupnea {_core.version} ({_core.instruction_set})")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for name, purpose in _COMMANDS.items():
+        # Abbreviated flags would stop working as soon as a new flag shared their start.
+        command = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+        if name in words[:1]:
+            module = importlib.import_module(f".{name}", __name__)
+            module.add_arguments(command)
+            command.set_defaults(run=module.run)
+    return parser.parse_args(words or ["--help"])
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        arguments = _parse(sys.argv[1:] if argv is None else argv)
+        status = int(arguments.run(arguments) or 0)
+        sys.stdout.flush()
+        return status
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except (InputError, OSError) as error:
+        print("eupnea:", " ".join(str(error).splitlines()), file=sys.stderr)
+        return 1
+    except MemoryError:
+        print("eupnea: out of memory; split the recording, or narrow the band", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("eupnea: interrupted", file=sys.stderr)
+        return 130

@@ -1,0 +1,84 @@
+"""Flags that several commands share."""
+
+from __future__ import annotations
+
+import argparse
+import os
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+from .._errors import InputError
+from .._output import require_writable
+from .._rate import methods
+from .._result import Result
+
+if TYPE_CHECKING:
+    from .._settings import Setting
+
+
+def _setting(text: str) -> tuple[str, Setting]:
+    name, equals, value = text.partition("=")
+    if not equals or not name.isidentifier():
+        raise argparse.ArgumentTypeError(f"{text!r} is not NAME=VALUE")
+    try:
+        numbers = [float(part) for part in value.split(",")]
+    except ValueError:
+        return name, {"true": 1.0, "false": 0.0}.get(value.lower(), value)
+    return name, numbers if len(numbers) > 1 else numbers[0]
+
+
+def add_setting_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--set",
+        type=_setting,
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="one of the method's own settings; a list is 1,2,3",
+    )
+
+
+def settings_from(arguments: argparse.Namespace) -> dict[str, Any]:
+    settings = dict(arguments.set)
+    for name in ("method", "band", "threads", "breathing", "recording", "keep_map"):
+        if name in settings:
+            raise InputError(f"{name} is not a setting of the method; see --help for the command's own flags")
+    return settings
+
+
+def add_method_arguments(parser: argparse.ArgumentParser) -> None:
+    """The choice of a breathing-rate method."""
+    parser.add_argument("--method", default="auto", choices=methods(), metavar="M", help="%(choices)s")
+    add_band_argument(parser)
+    add_setting_arguments(parser)
+
+
+def add_band_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--band", type=float, nargs=2, metavar=("LOW", "HIGH"), help="where to look, in breaths/min")
+
+
+def add_threads_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--threads", type=int, metavar="N", help="default: every core")
+
+
+def add_output_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("-o", "--output", metavar="OUT.csv|.json", help="JSON also records version and settings")
+    parser.add_argument("--plot", metavar="OUT.png", help="save a picture (.png, .svg, .pdf or .jpg)")
+
+
+def check_outputs(output: str | None, plot: str | None, inputs: Iterable[str]) -> None:
+    """Before any work, so that a run writes all of its files or none."""
+    inputs = list(inputs)
+    if output is not None:
+        require_writable(output, inputs)
+        if os.path.splitext(output)[1].lower() not in (".csv", ".json"):
+            raise InputError(f"{output} does not name an output format; end it in .csv or .json")
+    if plot is not None:
+        from .._plot.canvas import require_picture_path
+
+        require_picture_path(plot, inputs)
+
+
+def write_result(result: Result, output: str | None) -> None:
+    if output is not None:
+        (result.to_json if output.lower().endswith(".json") else result.to_csv)(output)

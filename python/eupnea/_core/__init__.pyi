@@ -1,0 +1,10 @@
+from . import detect as detect
+from . import emd as emd
+from . import hrv as hrv
+from . import rate as rate
+from . import recording as recording
+from . import signal as signal
+from . import tfd as tfd
+
+version: str
+instruction_set: str

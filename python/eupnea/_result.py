@@ -1,0 +1,146 @@
+"""What every result over time shares: its record of how it was made, and its files."""
+
+from __future__ import annotations
+
+import os
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _core
+from ._arrays import Floats
+from ._errors import InputError, import_extra
+from ._output import FilePath, read_json, write_csv, write_json
+from ._recording import Recording
+from ._settings import from_core
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+ResultType = TypeVar("ResultType", bound="Result")
+
+
+class Correction(NamedTuple):
+    """A beat that cleaning found to be "missed", "extra" or "ectopic", and its time in s."""
+
+    time: float
+    kind: str
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Result:
+    time: Floats
+    """Seconds on the recording's clock, evenly spaced."""
+    columns: dict[str, Floats]
+    """Further series of the method, on `time`. Each is an attribute too."""
+    settings: dict[str, Any]
+    """Every setting in force, defaults included."""
+    details: dict[str, Any]
+    """What the method found or chose for the recording as a whole."""
+    notes: list[str]
+    """Reasons for doubt."""
+    corrections: list[Correction]
+    gaps: list[tuple[float, float]]
+    """Start and end in s of each stretch without usable beats."""
+    source: dict[str, Any]
+    """What was read."""
+    _recording: Recording | None = field(default=None)
+
+    _FORMAT: ClassVar[str]
+    _FORMAT_VERSION: ClassVar[int] = 1
+    # Attribute and type of each main column, by its name in files.
+    _TABLE: ClassVar[dict[str, tuple[str, type]]]
+    # Further attributes that the JSON file holds.
+    _STORED: ClassVar[tuple[str, ...]] = ()
+
+    def __getattr__(self, name: str) -> Floats:
+        columns: dict[str, Floats] = self.__dict__.get("columns", {})
+        if name not in columns:
+            raise AttributeError(f"this {type(self).__name__} has no attribute {name!r}")
+        return columns[name]
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {self.settings['method']}, {len(self.time)} instants>"
+
+    def to_csv(self, path: FilePath) -> None:
+        """Write the main columns. `to_json` keeps everything."""
+        write_csv(path, self._table(), self._inputs())
+
+    def to_json(self, path: FilePath) -> None:
+        """Write the whole result, with the version and settings that made it."""
+        document = {
+            "format": self._FORMAT,
+            "format_version": self._FORMAT_VERSION,
+            "eupnea_version": _core.version,
+            "source": self.source,
+            "settings": self.settings,
+            "details": self.details,
+            "notes": self.notes,
+            **{name: getattr(self, name) for name in self._STORED},
+            "corrections": [{"time_s": time, "kind": kind} for time, kind in self.corrections],
+            "gaps_s": self.gaps,
+            **self._table(),
+            "columns": self.columns,
+        }
+        write_json(path, document, self._inputs())
+
+    @classmethod
+    def from_json(cls: type[ResultType], path: FilePath) -> ResultType:
+        """Open a file that `to_json` wrote, in this or any earlier release."""
+        document = read_json(path, cls._FORMAT, cls._FORMAT_VERSION)
+        try:
+            return cls(
+                columns={name: np.array(values, float) for name, values in document["columns"].items()},
+                corrections=[Correction(row["time_s"], row["kind"]) for row in document["corrections"]],
+                gaps=[(start, end) for start, end in document["gaps_s"]],
+                **{name: document[name] for name in ("settings", "details", "notes", "source", *cls._STORED)},
+                **{attribute: np.array(document[name], kind) for name, (attribute, kind) in cls._TABLE.items()},
+            )
+        except (AttributeError, KeyError, TypeError, ValueError) as error:
+            raise InputError(f"{os.fspath(path)} is damaged ({error!r}); write it again") from None
+
+    def to_pandas(self) -> pd.DataFrame:
+        """The main columns and the method's own, one row per instant."""
+        return import_extra("pandas", "to_pandas").DataFrame(self._table() | self.columns)
+
+    def _table(self) -> dict[str, NDArray[Any]]:
+        return {name: getattr(self, attribute) for name, (attribute, _) in self._TABLE.items()}
+
+    def _inputs(self) -> list[str]:
+        """The files that were read, which must not be overwritten."""
+        return list(self.source.get("files", ()))
+
+    def _summarise(self, findings: dict[str, str]) -> str:
+        counts = Counter(correction.kind for correction in self.corrections)
+        cleaning = [f"{counts[kind]} {kind}" for kind in ("missed", "extra", "ectopic") if counts[kind]]
+        if self.gaps:
+            lost_s = sum(end - start for start, end in self.gaps)
+            cleaning.append(f"{len(self.gaps)} gap{'s' * (len(self.gaps) > 1)} ({lost_s:.0f} s)")
+        rows = [("Read", self.source.get("description", "")), ("Cleaning", ", ".join(cleaning) or "nothing to correct")]
+        rows += [*findings.items(), *(("Note", note) for note in self.notes)]
+        return "\n".join(f"{label + ':':<11}{text}" for label, text in rows)
+
+
+def require_recording(recording: object) -> Recording:
+    if not isinstance(recording, Recording):
+        raise InputError(
+            f"expected a Recording, not {type(recording).__name__}; make one with eupnea.read or Recording.from_rr"
+        )
+    return recording
+
+
+def common_fields(recording: Recording, found: dict[str, Any]) -> dict[str, Any]:
+    """The fields of `Result` but `settings`, from what the core returned."""
+    return {
+        "time": found["time"],
+        "columns": found["columns"],
+        "details": from_core(found["details"]),
+        "notes": [*recording.notes, *found["notes"]],
+        "corrections": [Correction(*row) for row in found["corrections"]],
+        "gaps": found["gaps"],
+        "source": {**recording.source, "description": recording.describe()},
+        "_recording": recording,
+    }

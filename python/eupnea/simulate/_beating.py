@@ -1,0 +1,18 @@
+"""Beats from a heart rate."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .._arrays import Floats
+
+
+def cycles(frequency_hz: Floats, fs: float) -> Floats:
+    """The running integral of a frequency, from zero."""
+    return np.concatenate([[0.0], np.cumsum(frequency_hz[1:] + frequency_hz[:-1])]) / (2 * fs)
+
+
+def beat_times(heart_rate_hz: Floats, fs: float) -> Floats:
+    """The IPFM model: a beat falls wherever the integral of the heart rate passes a whole number."""
+    beats = cycles(heart_rate_hz, fs)
+    return np.asarray(np.interp(np.arange(int(beats[-1]) + 1), beats, np.arange(len(beats)) / fs))
