@@ -1,0 +1,23 @@
+from typing import Any, TypeAlias
+
+from .._arrays import Complexes, Floats
+from .._settings import Setting
+
+Prediction: TypeAlias = tuple[int, int | None, float]
+
+def damped_sinusoids(
+    z: Complexes,
+    fs_hz: float,
+    prediction: Prediction,
+    lags: int,
+    lag_decay: float,
+    time_window: Floats,
+    known_frequency_hz: Floats,
+    hop: int,
+    threads: int,
+    /,
+) -> dict[str, Any]: ...
+def damped_sinusoids_of_samples(z: Complexes, fs_hz: float, prediction: Prediction, /) -> dict[str, Any]: ...
+def hrv_components(
+    recording: dict[str, Any], method: str, guidance: dict[str, Any], settings: dict[str, Setting], threads: int, /
+) -> dict[str, Any]: ...

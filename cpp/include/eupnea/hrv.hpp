@@ -1,0 +1,83 @@
+// The low- and high-frequency components of heart rate variability over time, guided by breathing.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "eupnea/beats.hpp"
+#include "eupnea/execution.hpp"
+#include "eupnea/rate.hpp"
+#include "eupnea/recording.hpp"
+#include "eupnea/types.hpp"
+
+namespace eupnea {
+
+/// Where the breathing frequency comes from. An `estimate` is made from heartbeats, so it is not independent evidence.
+enum class BreathingSource { estimate, rate, waveform, none };
+
+/// "estimate", "rate", "waveform" or "none".
+std::string to_string(BreathingSource source);
+
+/// What is known of the breathing, on the recording's clock. NaN marks what is missing. The default asks for the
+/// library's own estimate.
+struct Guidance {
+  BreathingSource source = BreathingSource::estimate;
+
+  /// For `rate`, and for an `estimate` that is already made, which may bring its confidence.
+  std::vector<double> time_s;
+  std::vector<double> rate_per_min;
+  std::vector<double> confidence;
+
+  /// For `waveform`: sample i lies at `start_s` + i / `fs_hz`.
+  std::vector<double> samples;
+  double fs_hz = 0;
+  double start_s = 0;
+
+  static Guidance none();
+  static Guidance from_estimate(const BreathingRate& estimate);
+  static Guidance from_rate(Span<double> time_s, Span<double> rate_per_min);
+  static Guidance from_waveform(Span<double> samples, double fs_hz, double start_s = 0);
+};
+
+struct HrvOptions {
+  /// "parametric" or "band".
+  std::string method = "parametric";
+  Guidance breathing;
+  /// Bands, and the method's own settings. One that the method does not know is an error.
+  Settings settings;
+  Execution execution;
+};
+
+struct HrvComponents {
+  /// Evenly spaced, on the recording's clock.
+  std::vector<double> time_s;
+  /// Of the interval series: a swing of amplitude A has power A * A / 2. NaN in gaps and where a component is absent.
+  std::vector<double> lf_power_ms2;
+  std::vector<double> hf_power_ms2;
+  std::vector<double> lf_frequency_hz;
+  /// Under guidance this is the breathing frequency, even where the beats hold no power at it.
+  std::vector<double> hf_frequency_hz;
+
+  BreathingSource breathing_source = BreathingSource::none;
+  /// The guidance in force; NaN where there is none.
+  std::vector<double> breathing_frequency_hz;
+  /// Breathing lies below the top of the LF band. Its power then counts as HF, and only what is left as LF.
+  std::vector<bool> breathing_in_lf;
+  /// Breathing is faster than half the heart rate, so HF cannot be measured.
+  std::vector<bool> breathing_above_limit;
+  /// Further series, on `time_s`. The method "band" puts the classical fixed bands here.
+  Columns columns;
+
+  /// Every setting in force, defaults included.
+  Settings settings;
+  /// What was found for the recording as a whole.
+  Settings details;
+  /// Reasons for doubt, as sentences.
+  std::vector<std::string> notes;
+  std::vector<Correction> corrections;
+  std::vector<Range> gaps_s;
+};
+
+HrvComponents hrv_components(const Recording& recording, const HrvOptions& options = {});
+
+}  // namespace eupnea
