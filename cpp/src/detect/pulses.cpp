@@ -1,10 +1,132 @@
+// Pulses are the upstrokes of the smoothed wave that are steep and fit a rhythm.
+
+#include <numeric>
+
+#include "base/numeric.hpp"
+#include "base/parallel.hpp"
+#include "detect/rhythm.hpp"
+#include "detect/slopes.hpp"
 #include "eupnea/detect.hpp"
-#include "eupnea/error.hpp"
 
 namespace eupnea {
+namespace detect {
+namespace {
 
-std::vector<double> detect_pulses(Span<double> /*ppg*/, double /*fs_hz*/, const Execution& /*execution*/) {
-  throw InputError("this detector is not built yet; pass beat times");
+constexpr double kLeastFsHz = 15;
+constexpr double kRefractoryS = 0.22;
+constexpr double kLongestRiseS = 0.6;
+constexpr double kLeastLikeness = 0.6;
+
+struct Pulses {
+  Slopes slopes;
+  /// The smoothed slope, turned so that pulses point up.
+  Padded rise;
+  std::vector<Candidate> beats;
+};
+
+// A pulse rises faster than it falls. A wave that does neither is taken as it comes.
+bool is_inverted(const Padded& rise, Index cell) {
+  std::vector<double> ratios;
+  const Index step = std::max(cell, rise.size() / 512);
+  for (Index first = 0; first + cell <= rise.size(); first += step) {
+    const auto [low, high] = std::minmax_element(rise.data() + first, rise.data() + first + cell);
+    const float drift =
+        std::accumulate(rise.data() + first, rise.data() + first + cell, 0.0F) / static_cast<float>(cell);
+    if (*high > drift) ratios.push_back((drift - *low) / (*high - drift));
+  }
+  return median(ratios) > 1.1;
+}
+
+// Peaks of the slope, measured from the baseline's drift.
+std::vector<Candidate> upstrokes(const Padded& rise, const Slopes& slopes, const Execution& execution) {
+  const Index reach = slopes.samples(0.75);
+  std::vector<float> weights(2 * reach + 1);
+  for (Index k = -reach; k <= reach; ++k) {
+    weights[k + reach] = static_cast<float>(reach - std::abs(k)) / static_cast<float>(square(reach));
+  }
+  std::vector<Candidate> peaks;
+  for (Index i = 1; i + 1 < rise.size(); ++i) {
+    if (i % (1 << 20) == 0) poll(execution);
+    if (!(rise[i] > rise[i - 1] && rise[i] >= rise[i + 1])) continue;
+    const float height = rise[i] - dot(rise.data() + i - reach, weights.data(), count(weights));
+    if (height > 0) peaks.push_back({i, height});
+  }
+  keep_prominent(peaks, slopes.samples(kCellS), 0.08);
+  return peaks;
+}
+
+// An upstroke must stand above a share of the pulses around it, and above what the dicrotic wave of a taller one
+// could be.
+void weigh(std::vector<Candidate>& peaks, const Slopes& slopes) {
+  const std::vector<float> neighbours = tallest_neighbours(peaks, slopes.samples(0.42), slopes.samples(0.25));
+  for (Index i = 0; i < count(peaks); ++i) {
+    Candidate& peak = peaks[i];
+    const float by_level = std::log(std::min(peak.height / peak.level, 1.0F) / 0.27F);
+    const float by_neighbour = std::log(peak.height / std::max(0.65F * neighbours[i], 0.1F * peak.height));
+    // Breathing can make a true pulse very low, so lowness alone counts for less.
+    peak.evidence = std::min(by_level > 0 ? 2 * by_level : by_level, 3 * by_neighbour);
+  }
+}
+
+// Noise has upstrokes too, but what lies around one is unlike what lies around the next.
+std::vector<Candidate> without_noise(const std::vector<Candidate>& beats, const Padded& rise, const Slopes& slopes,
+                                     const Execution& execution) {
+  const std::vector<double> alike = likeness(rise, beats, slopes.samples(0.25), slopes.samples(0.5), execution);
+  std::vector<Candidate> kept;
+  for (Index i = 0; i < count(beats); ++i) {
+    if (alike[i] > kLeastLikeness) kept.push_back(beats[i]);
+  }
+  return kept;
+}
+
+Pulses find_pulses(Span<double> ppg, double fs_hz, const Execution& execution) {
+  Slopes slopes = take_slopes(ppg, fs_hz, kLeastFsHz, "pulse wave", execution);
+  Padded rise = filtered(slopes.values, make_taps(slopes.fs_hz, 0, 11, 0.2, Symmetry::even), execution);
+  if (is_inverted(rise, slopes.samples(kCellS))) {
+    for (Index i = 0; i < rise.size(); ++i) rise.data()[i] = -rise[i];
+  }
+  std::vector<Candidate> peaks = upstrokes(rise, slopes, execution);
+  weigh(peaks, slopes);
+  peaks = without_noise(choose_beats(peaks, slopes.fs_hz, kRefractoryS, execution), rise, slopes, execution);
+  return {std::move(slopes), std::move(rise), std::move(peaks)};
+}
+
+// Where the slope, followed from its peak in a direction, first falls to a level.
+double falls_to(const Padded& rise, Index at, Index direction, double level, Index reach) {
+  Index i = at;
+  while (std::abs(i - at) < reach && rise[i + direction] > level) i += direction;
+  const double drop = rise[i] - rise[i + direction];
+  return static_cast<double>(i) +
+         static_cast<double>(direction) * (drop > 0 ? std::clamp((rise[i] - level) / drop, 0.0, 1.0) : 0);
+}
+
+template <typename Place>
+std::vector<double> pulse_times(Span<double> ppg, double fs_hz, const Execution& execution, Place place) {
+  const Pulses pulses = find_pulses(ppg, fs_hz, execution);
+  std::vector<double> times_s;
+  times_s.reserve(pulses.beats.size());
+  for (const Candidate& beat : pulses.beats) {
+    times_s.push_back(pulses.slopes.time_s(place(pulses.rise, beat, pulses.slopes.samples(kLongestRiseS))));
+  }
+  return clear_of_holes(times_s, pulses.slopes, 0.08);
+}
+
+}  // namespace
+}  // namespace detect
+
+std::vector<double> detect_pulses(Span<double> ppg, double fs_hz, const Execution& execution) {
+  using namespace detect;
+  return pulse_times(ppg, fs_hz, execution, [](const Padded& rise, const Candidate& beat, Index reach) {
+    const double half = rise[beat.at] - beat.height / 2;
+    return (falls_to(rise, beat.at, -1, half, reach) + falls_to(rise, beat.at, 1, half, reach)) / 2;
+  });
+}
+
+std::vector<double> detect_pulse_peaks(Span<double> ppg, double fs_hz, const Execution& execution) {
+  using namespace detect;
+  return pulse_times(ppg, fs_hz, execution, [](const Padded& rise, const Candidate& beat, Index reach) {
+    return falls_to(rise, beat.at, 1, 0, reach);
+  });
 }
 
 }  // namespace eupnea

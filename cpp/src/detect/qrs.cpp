@@ -1,10 +1,135 @@
+// QRS complexes are the peaks of the ECG's envelope in their band that are tall and fit a rhythm.
+
+#include "base/numeric.hpp"
+#include "base/parallel.hpp"
+#include "detect/qrs_timing.hpp"
+#include "dsp/running.hpp"
 #include "eupnea/detect.hpp"
-#include "eupnea/error.hpp"
 
 namespace eupnea {
+namespace detect {
+namespace {
 
-std::vector<double> detect_qrs(Span<double> /*ecg*/, double /*fs_hz*/, const Execution& /*execution*/) {
-  throw InputError("this detector is not built yet; pass beat times");
+constexpr double kLeastFsHz = 50;
+constexpr double kRefractoryS = 0.2;
+constexpr double kLeastContrast = 1.3, kSureContrast = 4.5;
+constexpr double kLeastLikeness = 0.75;
+constexpr Index kCellsPerBlock = 8;
+constexpr Index kBackgroundProbes = 16;
+
+// The envelope's lower quartile in one cell.
+double background(const float* power, Index size) {
+  std::array<float, kBackgroundProbes> probes{};
+  // Steps of the golden ratio never fall in with the heart's period.
+  for (Index k = 0; k < kBackgroundProbes; ++k) probes[k] = power[(k * 633 % 1024) * size / 1024];
+  std::nth_element(probes.begin(), probes.begin() + kBackgroundProbes / 4, probes.end());
+  return std::sqrt(std::max(probes[kBackgroundProbes / 4], 1e-24F));
+}
+
+void add_peaks(const float* power, Index size, Index first, std::vector<Candidate>& peaks) {
+  std::array<int, 1024> places;  // NOLINT(cppcoreguidelines-pro-type-member-init): written before it is read.
+  Index found = 0;
+  for (int i = 0; i < size; ++i) {
+    places[found] = i;
+    found += static_cast<Index>(power[i] > power[i - 1]) & static_cast<Index>(power[i] >= power[i + 1]);
+  }
+  for (Index k = 0; k < found; ++k) peaks.push_back({first + places[k], std::sqrt(std::max(power[places[k]], 0.0F))});
+}
+
+// The smoothed power of the analytic signal in the QRS band. The gain peaks near 25 Hz, above most of the T wave and
+// of movement, and is nil from the mains' 50 Hz up.
+class Envelope {
+ public:
+  Envelope(const Slopes& slopes, Index most_samples)
+      : slopes_(slopes.values.data()),
+        even_(make_taps(slopes.fs_hz, 0.75, 48, 0.05, Symmetry::even)),
+        odd_(make_taps(slopes.fs_hz, 0.75, 48, 0.05, Symmetry::odd)),
+        smoothing_(make_taps(slopes.fs_hz, 0, 20, 0.04, Symmetry::even)),
+        one_(most_samples + count(smoothing_) + 2 * kFilterGroup),
+        other_(one_) {}
+
+  /// Valid from index -1 to `size`, until the next call.
+  const float* power(Index first, Index size) {
+    const Index margin = count(smoothing_) / 2 + 1;
+    apply_taps(slopes_ + first - margin, even_, size + 2 * margin, one_.data());
+    apply_taps(slopes_ + first - margin, odd_, size + 2 * margin, other_.data());
+    for (Index i = 0; i < size + 2 * margin; ++i) one_[i] = square(one_[i]) + square(other_[i]);
+    apply_taps(&one_[margin - 1], smoothing_, size + 2, other_.data());
+    return &other_[1];
+  }
+
+ private:
+  const float* slopes_;
+  std::vector<float> even_, odd_, smoothing_, one_, other_;
+};
+
+std::vector<Candidate> envelope_peaks(const Slopes& slopes, const Execution& execution) {
+  const Index size = slopes.values.size(), cell = slopes.samples(kCellS), block = kCellsPerBlock * cell;
+  std::vector<std::vector<Candidate>> found(divide_up(size, block));
+  std::vector<double> backgrounds(divide_up(size, cell));
+  for_each_block(count(found), 3.0 * static_cast<double>(size), execution, [&]() -> BlockTask {
+    return [&, envelope = Envelope(slopes, block)](Index b) mutable {
+      const Index first = b * block, length = std::min(block, size - first);
+      const float* power = envelope.power(first, length);
+      for (Index start = 0; start < length; start += cell) {
+        const Index width = std::min(cell, length - start);
+        add_peaks(power + start, width, first + start, found[b]);
+        backgrounds[(first + start) / cell] = background(power + start, width);
+      }
+    };
+  });
+  backgrounds = running_median(backgrounds, 3);
+  std::vector<Candidate> peaks;
+  for (const std::vector<Candidate>& part : found) peaks.insert(peaks.end(), part.begin(), part.end());
+  keep_prominent(peaks, cell, 0.1);
+  for (Candidate& peak : peaks) peak.background = static_cast<float>(backgrounds[peak.at / cell]);
+  return peaks;
+}
+
+// A peak must stand above a share of the beats around it, above the background, and above what the P or T wave of a
+// taller neighbour could be. The cleaner the signal, the more its height counts against the rhythm.
+void weigh(std::vector<Candidate>& peaks, const Slopes& slopes) {
+  const std::vector<float> neighbours = tallest_neighbours(peaks, slopes.samples(0.4), slopes.samples(0.28));
+  for (Index i = 0; i < count(peaks); ++i) {
+    Candidate& peak = peaks[i];
+    const float noise = std::min(3 * peak.background, 0.6F * peak.level);
+    const float threshold = std::max({0.25F * peak.level, noise, 0.55F * neighbours[i]});
+    const float gain = std::clamp(std::log(peak.level / peak.background), 1.0F, 3.0F);
+    peak.evidence = gain * std::log(std::min(peak.height, peak.level) / threshold);
+  }
+}
+
+// Noise has peaks too, but they neither stand far above it nor look like each other. Fast beats leave little
+// background to stand above, and hum looks like itself, so it takes one test or both.
+std::vector<Candidate> without_noise(const std::vector<Candidate>& beats, const Slopes& slopes,
+                                     const Execution& execution) {
+  std::vector<double> contrast, alike;
+  contrast.reserve(beats.size());
+  for (const Candidate& beat : beats) contrast.push_back(beat.height / beat.background);
+  contrast = running_median(contrast, kQualityBeats);
+  std::vector<Candidate> kept;
+  for (Index i = 0; i < count(beats); ++i) {
+    const bool is_doubtful = contrast[i] <= kSureContrast && contrast[i] > kLeastContrast;
+    if (is_doubtful && alike.empty()) {
+      const Padded smooth = filtered(slopes.values, make_taps(slopes.fs_hz, 0, 48, 0.05, Symmetry::even), execution);
+      alike = likeness(smooth, beats, slopes.samples(0.12), slopes.samples(0.12), execution);
+    }
+    if (is_doubtful ? alike[i] > kLeastLikeness : contrast[i] > kSureContrast) kept.push_back(beats[i]);
+  }
+  return kept;
+}
+
+}  // namespace
+}  // namespace detect
+
+std::vector<double> detect_qrs(Span<double> ecg, double fs_hz, const Execution& execution) {
+  using namespace detect;
+  const Slopes slopes = take_slopes(ecg, fs_hz, kLeastFsHz, "ECG", execution);
+  std::vector<Candidate> peaks = envelope_peaks(slopes, execution);
+  weigh(peaks, slopes);
+  const std::vector<Candidate> beats =
+      without_noise(choose_beats(peaks, slopes.fs_hz, kRefractoryS, execution), slopes, execution);
+  return clear_of_holes(time_complexes(slopes, beats, execution), slopes, 0.02);
 }
 
 }  // namespace eupnea

@@ -1,0 +1,220 @@
+#include "detect/slopes.hpp"
+
+#include "base/check.hpp"
+#include "base/numeric.hpp"
+#include "base/parallel.hpp"
+#include "base/simd.hpp"
+
+namespace eupnea::detect {
+namespace {
+
+constexpr double kWorkingFsHz = 200;
+constexpr double kLongestBridgeS = 0.03;
+// Longer than any interval, since a made-up or coarsely quantised waveform is flat between its beats.
+constexpr double kShortestFlatS = 2.5;
+constexpr Index kBlock = 1 << 14;
+
+struct Run {
+  Index first, last;
+};
+
+// The usual swing of the waveform, from a few places unless those are all flat. Zero if it never moves.
+double typical_range(Span<double> x, Index width, const Execution& execution) {
+  for (const Index step : {std::max(width, x.size() / 16), width}) {
+    std::vector<double> ranges;
+    for (Index first = 0; first < x.size(); first += step) {
+      if (first / step % 1024 == 0) poll(execution);
+      double low = kInfinity, high = -kInfinity;
+      for (const double value : x.slice(first, std::min(first + width + 1, x.size()))) {
+        if (!std::isfinite(value)) continue;
+        low = std::min(low, value);
+        high = std::max(high, value);
+      }
+      if (high - low > 1e-300 && high - low < kInfinity) ranges.push_back(high - low);
+    }
+    if (!ranges.empty()) return quantile(ranges, 0.5);
+  }
+  return 0;
+}
+
+// Neither a spike nor a vanishing tail may leave the range in which squares of floats are normal numbers.
+float narrowed(double step) {
+  const auto value = static_cast<float>(std::min(std::max(step, -1e8), 1e8));
+  return std::abs(value) < 1e-9F ? 0.0F : value;
+}
+
+// The steps between means of `factor` samples; NaN where one is missing.
+void write_steps(const double* x, Index factor, double scale, Index size, float* out) {
+  // Adding zero times the step turns an infinity into NaN.
+  const auto step = [scale](double change) { return narrowed(change * scale + 0 * change); };
+  if (factor == 1) {
+    for (Index i = 0; i < size; ++i) out[i] = step(x[i + 1] - x[i]);
+    return;
+  }
+  for (Index i = 0; i < size; ++i, x += factor) {
+    double change = 0;
+    for (Index k = 0; k < factor; ++k) change += x[k + factor] - x[k];
+    out[i] = step(change);
+  }
+}
+
+bool is_still(float step) { return !(std::abs(step) > 0); }
+
+// Whole runs of zero or missing steps that hold a missing one or last `flat` samples, if they start in the range.
+std::vector<Run> still_runs(const Padded& steps, Run range, Index flat) {
+  const float* x = steps.data();
+  int missing = 0;
+  for (Index i = range.first; i < range.last; ++i) missing |= static_cast<int>(std::isnan(x[i]));
+  // A run that matters either is long, or holds a missing step here, or reaches the range's end.
+  const Index stride = missing != 0 ? 1 : flat;
+  std::vector<Run> runs;
+  for (Index probe = range.last - 1; probe >= range.first; probe -= stride) {
+    if (!is_still(x[probe])) continue;
+    Run run{probe, probe + 1};
+    while (run.first > std::max<Index>(range.first - 1, 0) && is_still(x[run.first - 1])) --run.first;
+    if (run.first < range.first) break;
+    while (run.last < steps.size() && is_still(x[run.last])) ++run.last;
+    const auto is_missing = [](float step) { return std::isnan(step); };
+    if (run.last - run.first >= flat || std::any_of(x + run.first, x + run.last, is_missing)) runs.push_back(run);
+    probe = run.first;
+  }
+  std::reverse(runs.begin(), runs.end());
+  return runs;
+}
+
+void mend(Slopes& slopes, Run run, Span<double> x, Index factor, double scale) {
+  float* steps = slopes.values.data();
+  const auto add_hole = [&](Index first, Index last) {
+    // The jumps into and out of a hole are no part of the waveform.
+    std::fill(steps + first - 1, steps + last + 1, 0.0F);
+    slopes.holes_s.push_back({slopes.time_s(static_cast<double>(first)), slopes.time_s(static_cast<double>(last - 1))});
+  };
+  if (run.last - run.first >= slopes.samples(kShortestFlatS)) return add_hole(run.first, run.last);
+  for (Index first = run.first; first < run.last; ++first) {
+    Index last = first;
+    while (std::isnan(steps[last])) ++last;
+    if (last == first) continue;
+    double change = 0;
+    for (Index k = 0; k < factor; ++k) change += x[last * factor + k] - x[first * factor + k];
+    if (std::isfinite(change) && last - first <= slopes.samples(kLongestBridgeS) + 1) {
+      std::fill(steps + first, steps + last, narrowed(change * scale / static_cast<double>(last - first)));
+    } else {
+      std::fill(steps + first, steps + last, 0.0F);
+      slopes.holes_s.push_back(
+          {slopes.time_s(static_cast<double>(first)), slopes.time_s(static_cast<double>(last - 1))});
+    }
+    first = last;
+  }
+}
+
+}  // namespace
+
+Padded::Padded(Index size) : values_(size + 2 * kMargin) {
+  std::fill_n(values_.begin(), kMargin, 0.0F);
+  std::fill_n(values_.end() - kMargin, kMargin, 0.0F);
+}
+
+Index Slopes::samples(double duration_s) const { return nearest_index(duration_s * fs_hz, 1, Index{1} << 40); }
+
+Slopes take_slopes(Span<double> waveform, double fs_hz, double least_fs_hz, const std::string& name,
+                   const Execution& execution) {
+  require(fs_hz >= least_fs_hz && fs_hz <= 1e6, "the ", name, "'s sampling rate fs is ", fs_hz,
+          " Hz; give it in Hz, from ", least_fs_hz, " to a million");
+  const double duration_s = static_cast<double>(waveform.size()) / fs_hz;
+  require(duration_s <= kMaxDurationS, "the ", name, " lasts ", duration_s / 86400, " days and the limit is ",
+          kMaxDurationS / 86400, "; check fs, or split it");
+  const Index factor = std::max<Index>(1, static_cast<Index>(fs_hz / kWorkingFsHz));
+  const Index size = std::max<Index>(0, waveform.size() / factor - 1);
+  const auto width = static_cast<double>(factor);
+  Slopes slopes{Padded(size), fs_hz / width, (width - 0.5) / fs_hz, {{-kInfinity, 0}}};
+  const double range = typical_range(waveform, static_cast<Index>(2 * fs_hz), execution);
+  const double scale = range > 0 ? 1 / range / width : 0;
+  for_each_range(size, divide_up(kBlock, factor), width, execution, [&](Index first, Index last) {
+    write_steps(waveform.data() + first * factor, factor, scale, last - first, slopes.values.data() + first);
+  });
+  std::vector<std::vector<Run>> runs(divide_up(size, kBlock));
+  for_each_range(size, kBlock, 0.2, execution, [&](Index first, Index last) {
+    runs[first / kBlock] = still_runs(slopes.values, {first, last}, slopes.samples(kShortestFlatS));
+  });
+  for (const std::vector<Run>& block : runs) {
+    if (!block.empty()) poll(execution);
+    for (const Run& run : block) mend(slopes, run, waveform, factor, scale);
+  }
+  slopes.holes_s.push_back({duration_s - 1 / fs_hz, kInfinity});
+  return slopes;
+}
+
+std::vector<double> clear_of_holes(const std::vector<double>& times_s, const Slopes& slopes, double margin_s) {
+  std::vector<double> kept;
+  auto hole = slopes.holes_s.begin();
+  for (const double time_s : times_s) {
+    while (hole->high + margin_s < time_s) ++hole;
+    if (time_s < hole->low - margin_s && (kept.empty() || time_s > kept.back())) kept.push_back(time_s);
+  }
+  return kept;
+}
+
+std::vector<float> make_taps(double fs_hz, double power, double stop_hz, double reach_s, Symmetry symmetry) {
+  constexpr Index kSteps = 32;
+  stop_hz = std::min(stop_hz, fs_hz / 2);
+  const Index reach = nearest_index(reach_s * fs_hz, 2, Padded::kMargin / 4);
+  std::vector<double> sums(reach + 1);
+  for (Index step = 0; step < kSteps; ++step) {
+    const double share = (static_cast<double>(step) + 0.5) / kSteps;
+    const Complex turn = std::polar(1.0, 2 * kPi * share * stop_hz / fs_hz);
+    Complex term = std::pow(share, power) * square(std::cos(kPi / 2 * share)) / kSteps;
+    for (double& sum : sums) {
+      sum += symmetry == Symmetry::even ? term.real() : term.imag();
+      term *= turn;
+    }
+  }
+  std::vector<float> taps(2 * reach + 1);
+  for (Index k = 0; k <= reach; ++k) {
+    const double taper = std::cos(kPi / 2 * square(static_cast<double>(k) / static_cast<double>(reach + 1)));
+    taps[reach - k] = static_cast<float>(sums[k] * taper);
+    taps[reach + k] = symmetry == Symmetry::even ? taps[reach - k] : -taps[reach - k];
+  }
+  return taps;
+}
+
+void apply_taps(const float* in, const std::vector<float>& taps, Index size, float* out) {
+  using Floats = Pack<float>;
+  constexpr Index kPacks = std::min<Index>(8, kFilterGroup / Floats::kLanes);
+  in -= count(taps) / 2;
+  for (Index i = 0; i < size; i += kPacks * Floats::kLanes) {
+    std::array<Floats, kPacks> sums;
+    sums.fill(0.0F);
+    for (Index k = 0; k < count(taps); ++k) {
+      const Floats tap = taps[k];
+      for (Index p = 0; p < kPacks; ++p) sums[p] = madd(tap, Floats::load(in + i + k + p * Floats::kLanes), sums[p]);
+    }
+    for (Index p = 0; p < kPacks; ++p) sums[p].store(out + i + p * Floats::kLanes);
+  }
+}
+
+Padded filtered(const Padded& in, const std::vector<float>& taps, const Execution& execution) {
+  Padded out(in.size());
+  for_each_range(in.size(), kBlock, 0.04 * static_cast<double>(taps.size()), execution, [&](Index first, Index last) {
+    apply_taps(in.data() + first, taps, last - first, out.data() + first);
+  });
+  std::fill_n(out.data() + in.size(), kFilterGroup, 0.0F);
+  return out;
+}
+
+float dot(const float* a, const float* b, Index size) {
+  using Floats = Pack<float>;
+  Floats sums = 0.0F;
+  Index i = 0;
+  for (; i + Floats::kLanes <= size; i += Floats::kLanes) sums = madd(Floats::load(a + i), Floats::load(b + i), sums);
+  float sum = sums.sum();
+  for (; i < size; ++i) sum += a[i] * b[i];
+  return sum;
+}
+
+void for_each_range(Index size, Index block, double item_ns, const Execution& execution,
+                    const std::function<void(Index, Index)>& work) {
+  parallel_for(divide_up(size, block), item_ns * static_cast<double>(size), execution,
+               [&](Index i) { work(i * block, std::min(size, (i + 1) * block)); });
+}
+
+}  // namespace eupnea::detect
