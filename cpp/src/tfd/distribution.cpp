@@ -3,11 +3,15 @@
 #include "base/check.hpp"
 #include "base/numeric.hpp"
 #include "base/parallel.hpp"
+#include "eupnea/tfd.hpp"
 
 namespace eupnea {
 namespace {
 
 constexpr Index kMaxBins = 1 << 20;
+constexpr double kRoundingBins = 1e-9;
+constexpr const char* kMismatch =
+    "the map's values do not match its axes; give one row per instant and one column per bin";
 
 // Calls `make_visitor()` once per thread, and its result with (writer, first row, rows) for each block.
 template <typename MakeVisitor>
@@ -30,12 +34,11 @@ MapGrid MapGrid::make(Index samples, double fs_hz, const MapOptions& options) {
   MapGrid grid{fs_hz, options.n_freq, std::min(options.hop, samples), 0, 0, options.n_freq};
   grid.rows = divide_up(samples, grid.hop);
   if (options.band_hz) {
-    constexpr double kRounding = 1e-9;
     const Range band_hz = *options.band_hz;
     require_band(band_hz, "band");
-    grid.first_bin = nearest_index(std::ceil(band_hz.low / grid.bin_width_hz() - kRounding), 0, grid.n_freq);
+    grid.first_bin = nearest_index(std::ceil(band_hz.low / grid.bin_width_hz() - kRoundingBins), 0, grid.n_freq);
     const Index last_bin =
-        nearest_index(std::floor(band_hz.high / grid.bin_width_hz() + kRounding), 0, grid.n_freq - 1);
+        nearest_index(std::floor(band_hz.high / grid.bin_width_hz() + kRoundingBins), 0, grid.n_freq - 1);
     grid.bins = last_bin - grid.first_bin + 1;
     require(grid.bins > 0, "the band from ", band_hz.low, " to ", band_hz.high,
             " Hz holds no bin; widen it, keep it below ", fs_hz / 2, " Hz, or raise n_freq");
@@ -43,19 +46,26 @@ MapGrid MapGrid::make(Index samples, double fs_hz, const MapOptions& options) {
   return grid;
 }
 
-TimeFrequencyMap render(const Distribution& distribution, const Execution& execution) {
-  const MapGrid& grid = distribution.grid;
+TimeFrequencyMap blank_map(const MapGrid& grid, double start_s) {
   const double bytes = static_cast<double>(grid.rows) * static_cast<double>(grid.bins) * sizeof(double);
   require(bytes <= kMaxMapBytes, "the map would take ", bytes / (1 << 30), " GiB and the limit is ",
           kMaxMapBytes / (1 << 30), "; keep fewer bins with band, or fewer instants with hop");
   TimeFrequencyMap map;
-  map.time_s = even_axis(0, static_cast<double>(grid.hop) / grid.fs_hz, grid.rows);
+  map.time_s = even_axis(start_s, static_cast<double>(grid.hop) / grid.fs_hz, grid.rows);
   for (Index bin = 0; bin < grid.bins; ++bin) map.frequency_hz.push_back(grid.frequency_hz(static_cast<double>(bin)));
   map.values.resize(grid.rows * grid.bins);
-  const Rows<double> values{map.values.data(), grid.bins};
+  return map;
+}
+
+void render_into(const Distribution& distribution, Rows<double> values, const Execution& execution) {
   for_each_row_block(distribution, execution, [&] {
     return [&](const RowWriter& write, Index first, Index rows) { write(first, rows, values.from(first, 0)); };
   });
+}
+
+TimeFrequencyMap render(const Distribution& distribution, const Execution& execution) {
+  TimeFrequencyMap map = blank_map(distribution.grid, 0);
+  render_into(distribution, {map.values.data(), distribution.grid.bins}, execution);
   return map;
 }
 
@@ -94,24 +104,34 @@ double peak_hz(const MapGrid& grid, const double* row, double ceiling_hz) {
   return grid.frequency_hz(peak_position({row, nearest_index(below_ceiling, 0, grid.bins)}));
 }
 
-std::vector<double> ridge_hz(const TimeFrequencyMap& map, const std::optional<Range>& band_hz) {
-  const std::vector<double>& axis_hz = map.frequency_hz;
-  require(map.values.size() == map.time_s.size() * axis_hz.size(),
-          "the map's values do not match its axes; give one row per instant and one column per bin");
-  Index first = 0, last = count(axis_hz);
+std::vector<double> ridge_hz(Span<double> frequency_hz, Span<double> values, const std::optional<Range>& band_hz) {
+  const Index bins = frequency_hz.size();
+  require(bins > 0 && values.size() % bins == 0, kMismatch);
+  for (Index bin = 1; bin < bins; ++bin) {
+    require(frequency_hz[bin] > frequency_hz[bin - 1], "the map's frequencies do not ascend; sort its columns");
+  }
+  Index first = 0, last = bins;
   if (band_hz) {
     require_band(*band_hz, "band");
-    while (first < last && axis_hz[first] < band_hz->low) ++first;
-    while (first < last && axis_hz[last - 1] > band_hz->high) --last;
+    // The same bins as a map made for this band has.
+    const double rounding_hz = kRoundingBins * (frequency_hz.back() - frequency_hz[0]) / static_cast<double>(bins);
+    while (first < last && frequency_hz[first] < band_hz->low - rounding_hz) ++first;
+    while (first < last && frequency_hz[last - 1] > band_hz->high + rounding_hz) --last;
   }
   require(first < last, "the band holds none of the map's bins; widen it");
-  std::vector<double> ridge(map.time_s.size());
-  const double width_hz =
-      (axis_hz[last - 1] - axis_hz[first]) / static_cast<double>(std::max<Index>(1, last - 1 - first));
+  std::vector<double> ridge(values.size() / bins);
   for (Index row = 0; row < count(ridge); ++row) {
-    ridge[row] = axis_hz[first] + width_hz * peak_position({&map.values[row * count(axis_hz) + first], last - first});
+    const double position = static_cast<double>(first) + peak_position({&values[row * bins + first], last - first});
+    const Index below = nearest_index(std::floor(position), first, last - 1), above = std::min(below + 1, last - 1);
+    const double fraction = position - static_cast<double>(below);
+    ridge[row] = frequency_hz[below] + fraction * (frequency_hz[above] - frequency_hz[below]);
   }
   return ridge;
+}
+
+std::vector<double> ridge_hz(const TimeFrequencyMap& map, const std::optional<Range>& band_hz) {
+  require(map.values.size() == map.time_s.size() * map.frequency_hz.size(), kMismatch);
+  return ridge_hz(map.frequency_hz, {map.values.data(), count(map.values)}, band_hz);
 }
 
 }  // namespace eupnea

@@ -42,6 +42,10 @@ struct Distribution {
 /// The whole map. Refuses one past the memory limit.
 TimeFrequencyMap render(const Distribution& distribution, const Execution& execution);
 
+/// The two halves of `render`: a map whose values are not yet written, and the writing of all rows.
+TimeFrequencyMap blank_map(const MapGrid& grid, double start_s);
+void render_into(const Distribution& distribution, Rows<double> values, const Execution& execution);
+
 /// The ridge, as `ridge_hz` would find it on the whole map. `ceiling_hz` is empty or gives each row's highest
 /// frequency.
 std::vector<double> trace_ridge_hz(const Distribution& distribution, Span<double> ceiling_hz,

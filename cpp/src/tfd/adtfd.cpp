@@ -1,0 +1,222 @@
+// The kernel's terms are applied by a direct sum along time and by transforms along frequency, so each row of the map
+// depends on its own neighbours alone and blocks leave no seam. A pack holds successive rows.
+
+#include "tfd/adtfd.hpp"
+
+#include <memory>
+
+#include "base/check.hpp"
+#include "eupnea/tfd.hpp"
+#include "tfd/wigner_history.hpp"
+
+namespace eupnea {
+namespace {
+
+using V = Pack<float>;
+
+constexpr Index kLanes = V::kLanes;
+constexpr Index kLagWidth = WignerHistory::kParts * kLanes;
+// The directions from 0 to 90 degrees. Each stands for its mirror image too, which has the odd terms negated.
+constexpr Index kAngles = kDirections / 2 + 1;
+constexpr Index kPaddedAngles = round_up(kAngles, kProductRows);
+// Bins steered together: their fits stay in the first-level cache.
+constexpr Index kStripBins = 6;
+
+struct Tables {
+  MapGrid grid;
+  DirectionalKernel kernel;
+  FftPlan<float> plan;
+  /// By angle and harmonic.
+  std::vector<float> cosines, sines;
+  /// By phase and lag.
+  std::vector<Split<float>> twiddles;
+
+  Tables(const MapGrid& map_grid, const DirectionalShape& shape)
+      : grid(map_grid), kernel(shape, grid.n_freq), plan(kernel.length) {
+    for (Index angle = 0; angle < kPaddedAngles; ++angle) {
+      for (Index m = 0; m < kernel.harmonics; ++m) {
+        cosines.push_back(turn(m * angle, kDirections).re);
+        sines.push_back(turn((m + 1) * angle, kDirections).im);
+      }
+    }
+    for (Index phase = 0; phase < kernel.phases; ++phase) {
+      for (Index lag = 0; lag < kernel.lags(); ++lag) {
+        twiddles.push_back(turn(phase * lag, kernel.phases * kernel.length));
+      }
+    }
+  }
+
+  static Split<float> turn(Index steps, Index period) {
+    const double angle = 2 * kPi * static_cast<double>(steps) / static_cast<double>(period);
+    return {static_cast<float>(std::cos(angle)), static_cast<float>(std::sin(angle))};
+  }
+};
+
+class Writer {
+ public:
+  Writer(const std::shared_ptr<const Tables>& tables, WignerHistory history)
+      : tables_(tables),
+        history_(std::move(history)),
+        folds_(2 * (tables->kernel.reach + 1) * kLagWidth),
+        spectra_(tables->kernel.terms() * tables->kernel.lags() * kLagWidth),
+        response_stride_(((tables->kernel.length + kStripBins) | 1) * kLanes),
+        moduli_(tables->kernel.terms() * response_stride_),
+        signed_(moduli_.size()),
+        values_(tables->grid.bins * kLanes),
+        buffers_(2 * tables->kernel.length) {}
+
+  void operator()(Index first_row, Index rows, Rows<double> out) {
+    const Index bins = tables_->grid.bins;
+    const double unit = history_.unit();
+    history_.load(first_row, rows);
+    for (Index row = 0; row < rows; row += kLanes) {
+      filter_along_time(row);
+      for (Index column = 0; column < std::min(tables_->kernel.phases, bins); ++column) steer_phase(column);
+      for (Index lane = 0; lane < std::min(kLanes, rows - row); ++lane) {
+        for (Index bin = 0; bin < bins; ++bin) out[row + lane][bin] = unit * values_[bin * kLanes + lane];
+      }
+    }
+  }
+
+ private:
+  void filter_along_time(Index row) {
+    const DirectionalKernel& kernel = tables_->kernel;
+    const Index taps = kernel.reach + 1;
+    const Rows<float> sums{folds_.data(), kLagWidth}, differences = sums.from(taps, 0);
+    for (Index lag = 0; lag < kernel.lags(); ++lag) {
+      history_.fold(row, lag, sums, differences);
+      const Rows<const float> weights{&kernel.weights[lag * kernel.terms() * taps], taps};
+      const Rows<float> spectra{&spectra_[lag * kLagWidth], kernel.lags() * kLagWidth};
+      multiply(weights, sums, spectra, kernel.harmonics, taps, kLagWidth);
+      multiply(weights.from(kernel.harmonics, 0), differences, spectra.from(kernel.harmonics, 0), kernel.harmonics,
+               taps, kLagWidth);
+    }
+  }
+
+  // One term's response at the bins phase, phase + phases ...: to the modulus in `re`, to the signed map in `im`.
+  const Split<V>* respond(Index term, Index phase) {
+    const DirectionalKernel& kernel = tables_->kernel;
+    const Index length = kernel.length, lags = kernel.lags();
+    const bool is_odd = term >= kernel.harmonics;
+    const Split<float>* twiddles = &tables_->twiddles[phase * lags];
+    const float* parts = &spectra_[term * lags * kLagWidth];
+    Split<V>* input = buffers_.data();
+    // The lags go in backwards, which makes the forward transform an inverse.
+    for (Index lag = 0; lag < lags; ++lag, parts += kLagWidth) {
+      const V cosine = is_odd ? twiddles[lag].im : twiddles[lag].re;
+      const V sine = is_odd ? -twiddles[lag].re : twiddles[lag].im;
+      const Split<V> own = Split<V>{V::load(parts), V::load(parts + kLanes)} * Split<V>{cosine, sine};
+      const Split<V> opposite =
+          Split<V>{V::load(parts + 2 * kLanes), V::load(parts + 3 * kLanes)} * Split<V>{cosine, -sine};
+      if (lag == 0 || 2 * lag == length) {
+        input[lag] = own + opposite;
+      } else {
+        input[lag] = opposite;
+        input[length - lag] = own;
+      }
+    }
+    return tables_->plan.forward(input, input + length);
+  }
+
+  // Finds the values of every `phases`-th column from `first_column` on.
+  void steer_phase(Index first_column) {
+    const Tables& tables = *tables_;
+    const Index phases = tables.kernel.phases, harmonics = tables.kernel.harmonics;
+    const Index first_bin = tables.grid.first_bin + first_column;
+    const Index bins = divide_up(tables.grid.bins - first_column, phases);
+    const Rows<float> moduli{moduli_.data(), response_stride_}, signs{signed_.data(), response_stride_};
+    for (Index term = 0; term < 2 * harmonics; ++term) {
+      const Split<V>* response = respond(term, first_bin % phases) + first_bin / phases;
+      for (Index i = 0; i < bins; ++i) {
+        response[i].re.store(moduli[term] + i * kLanes);
+        response[i].im.store(signs[term] + i * kLanes);
+      }
+    }
+    for (Index first = 0; first < bins; first += kStripBins) {
+      const std::array<V, kStripBins> values = steer(moduli.from(0, first * kLanes), signs.from(0, first * kLanes));
+      for (Index i = first; i < std::min(first + kStripBins, bins); ++i) {
+        values[i - first].store(&values_[(first_column + i * phases) * kLanes]);
+      }
+    }
+  }
+
+  // The signed map's response in the direction in which that of the modulus is largest.
+  std::array<V, kStripBins> steer(Rows<const float> moduli, Rows<const float> signs) const {
+    constexpr Index kWidth = kStripBins * kLanes;
+    const Tables& tables = *tables_;
+    const Index harmonics = tables.kernel.harmonics;
+    alignas(V) float even[kPaddedAngles][kWidth], odd[kPaddedAngles][kWidth];
+    multiply({tables.cosines.data(), harmonics}, moduli, {even[0], kWidth}, kPaddedAngles, harmonics, kWidth);
+    multiply({tables.sines.data(), harmonics}, moduli.from(harmonics, 0), {odd[0], kWidth}, kPaddedAngles, harmonics,
+             kWidth);
+
+    std::array<V, kStripBins> best, chosen, values;
+    best.fill(-1.0F);
+    chosen.fill(0.0F);
+    for (Index angle = 0; angle < kAngles; ++angle) {
+      const V label = static_cast<float>(angle);
+      for (Index i = 0; i < kStripBins; ++i) {
+        // The larger of |even + odd| and |even - odd|.
+        const V fit = abs(V::load(&even[angle][i * kLanes])) + abs(V::load(&odd[angle][i * kLanes]));
+        chosen[i] = max(chosen[i], (fit > best[i]) & label);
+        best[i] = max(best[i], fit);
+      }
+    }
+
+    alignas(V) float angles[kWidth], cosines[kWidth], sines[kWidth];
+    for (Index i = 0; i < kStripBins; ++i) chosen[i].store(angles + i * kLanes);
+    for (Index i = 0; i < kWidth; ++i) {
+      const auto angle = static_cast<Index>(angles[i]);
+      cosines[i] = tables.cosines[angle * harmonics + 1];
+      sines[i] = std::copysign(tables.sines[angle * harmonics], even[angle][i] * odd[angle][i]);
+    }
+    for (Index i = 0; i < kStripBins; ++i) {
+      const Split<V> step{V::load(cosines + i * kLanes), V::load(sines + i * kLanes)};
+      Split<V> turn{1.0F, 0.0F};
+      V value = 0.0F;
+      for (Index m = 0; m < harmonics; ++m) {
+        value = madd(turn.re, V::load(signs[m] + i * kLanes), value);
+        turn = turn * step;
+        value = madd(turn.im, V::load(signs[harmonics + m] + i * kLanes), value);
+      }
+      values[i] = max(value, 0.0F);
+    }
+    return values;
+  }
+
+  std::shared_ptr<const Tables> tables_;
+  WignerHistory history_;
+  AlignedVector<float> folds_, spectra_;
+  Index response_stride_;
+  AlignedVector<float> moduli_, signed_, values_;
+  std::vector<Split<V>> buffers_;
+};
+
+}  // namespace
+
+Distribution adtfd_distribution(Span<Complex> z, double fs_hz, const DirectionalShape& shape,
+                                const MapOptions& options) {
+  const MapGrid grid = MapGrid::make(z.size(), fs_hz, options);
+  require_finite(z, "the signal");
+  const auto tables = std::make_shared<const Tables>(grid, shape);
+  const DirectionalKernel& kernel = tables->kernel;
+  const Index new_instants = std::min(grid.hop, 2 * kernel.reach + 1);
+
+  Distribution distribution;
+  distribution.grid = grid;
+  distribution.row_ns = static_cast<double>(grid.n_freq * (3 * kernel.terms() + 12 * new_instants)) +
+                        0.2 * static_cast<double>(kernel.weights.size());
+  // Long enough that the rows shared with the next block cost little, but no longer than Ctrl-C can wait.
+  const Index packs = divide_up(2 * kernel.reach + 16, 4 * new_instants);
+  distribution.block_rows = 8 * nearest_index(2e7 / distribution.row_ns, 1, packs);
+  distribution.make_writer = [tables, history = WignerHistory(z, grid, kernel)] { return Writer(tables, history); };
+  return distribution;
+}
+
+TimeFrequencyMap adtfd(Span<Complex> z, double fs_hz, const AdtfdSettings& settings, const MapOptions& options) {
+  const auto size = static_cast<double>(settings.size);
+  require_within(size, 2, 512, "size");
+  return render(adtfd_distribution(z, fs_hz, {settings.a, settings.b, size / 2, size / 2}, options), options.execution);
+}
+
+}  // namespace eupnea
