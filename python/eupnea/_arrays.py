@@ -40,6 +40,21 @@ def as_floats(values: object, name: str) -> Floats:
     return array
 
 
+def read_only_copy(array: NDArray[Any]) -> NDArray[Any]:
+    copy = np.array(array)
+    copy.flags.writeable = False
+    return copy
+
+
+def quantile(values: Floats, share: float = 0.5) -> float:
+    """The nearest rank among the values that are not NaN. NumPy's own would import numpy.ma, which is slow."""
+    known = values[~np.isnan(values)]
+    if not known.size:
+        return float("nan")
+    rank = round(share * (known.size - 1))
+    return float(np.partition(known, rank)[rank])
+
+
 def as_number(value: Any, name: str) -> float:
     try:
         return float(value)

@@ -8,74 +8,182 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _core
-from ._arrays import Flags, Floats, as_floats, as_number, as_signal
+from . import _core, _intervals
+from ._arrays import Flags, Floats, as_floats, as_number, as_signal, as_threads, quantile, read_only_copy
 from ._errors import InputError
 
+KINDS = ("rr", "beats", "ecg", "ppg", "hrv")
+_WAVEFORM_NAMES = {"ecg": "ECG", "ppg": "pulse wave", "hrv": "interval series"}
 
-@dataclass(frozen=True, eq=False)
+
+def as_rate(fs: object) -> float:
+    rate = as_number(fs, "fs")
+    if not 0 < rate < 1e9:
+        raise InputError(f"fs is {rate:g}; give the sampling rate in Hz, a positive number")
+    return rate
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class Waveform:
     """An evenly sampled signal, such as a breathing belt's. Sample i lies at `start + i / fs` seconds."""
 
     samples: Floats
+    """Read-only; NaN in gaps."""
     fs: float
     start: float = 0.0
+
+    def __post_init__(self) -> None:
+        samples = read_only_copy(as_floats(self.samples, "samples"))
+        vars(self).update(samples=samples, fs=as_rate(self.fs), start=_as_start(self.start))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self.__post_init__()
+
+    def __repr__(self) -> str:
+        return f"<Waveform: {len(self.samples)} samples at {self.fs:g} Hz from {self.start:g} s>"
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Recording:
-    """Heartbeats on one clock. Make one with `eupnea.read` or a `from_*` method."""
+    """Heartbeats on one clock. Make one with `eupnea.read` or a `from_*` method. Its arrays are read-only copies."""
 
     kind: Literal["rr", "beats", "ecg", "ppg", "hrv"]
+    """What it was made from."""
     beat_times: Floats
+    """Seconds, as read or detected, before cleaning. A dropout is a long step. Empty for kind "hrv"."""
     ectopic: Flags | None = None
+    """One flag per beat, where the source labels beats as ectopic or doubtful."""
     samples: NDArray[Any] | None = None
+    """The ECG, pulse wave or even interval series, with NaN in dropouts."""
     fs: float | None = None
+    """The rate of `samples` in Hz."""
     start: float = 0.0
+    """The time of the first of `samples` in s."""
     cadence: tuple[Floats, Floats] | None = None
+    """Times in s, and steps per minute of both feet; on a bicycle, twice the pedal revolutions."""
     breathing: Waveform | None = None
+    """A breathing channel that came with the beats. No estimate of the breathing rate sees it."""
     source: dict[str, Any] = field(default_factory=dict)
+    """What was read: `files`, `format`, `column`, `unit` and `count`, where they apply."""
     notes: tuple[str, ...] = ()
+    """What the reader left out or found doubtful."""
     _beat_shapes: dict[str, Floats] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if self.kind not in KINDS:
+            raise InputError(f"kind is {self.kind!r}; choose from {', '.join(KINDS)}")
+        if self.kind == "hrv" and (self.samples is None or self.fs is None):
+            raise InputError("an even interval series needs samples and fs; make it with Recording.from_hrv")
+        if not isinstance(self.breathing, Waveform | None):
+            raise InputError(f"breathing is a {type(self.breathing).__name__}; pass eupnea.Waveform(samples, fs)")
+        vars(self).update(
+            beat_times=_own(self.beat_times, "beat_times"),
+            ectopic=None if self.ectopic is None else _own_flags(self.ectopic),
+            samples=None if self.samples is None else read_only_copy(as_signal(self.samples, "samples")),
+            fs=None if self.fs is None else as_rate(self.fs),
+            start=_as_start(self.start),
+            cadence=None if self.cadence is None else _own_cadence(self.cadence),
+            source=dict(self.source),
+            notes=tuple(self.notes),
+            _beat_shapes={name: _own(values, name) for name, values in self._beat_shapes.items()},
+        )
+        _core.recording.check(self._for_core())
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self.__post_init__()
+
+    def __repr__(self) -> str:
+        return f"<Recording: {self.describe()}>"
 
     @classmethod
     def from_rr(cls, rr: ArrayLike, unit: str | None = None) -> Recording:
-        """From intervals between beats, in "ms" or "s". The first beat is placed at 0 s."""
+        """From intervals between beats. The first beat is placed at 0 s, and a dropout is one long interval.
+
+        `unit` is "ms" or "s", and is inferred if left out. Heart rates and beat times are refused.
+        """
         intervals = as_floats(rr, "rr")
+        if unit not in (None, "ms", "s"):
+            raise InputError(f"unit is {unit!r}; give 'ms' or 's'")
         if not intervals.size:
-            raise InputError("there are no intervals; pass at least 30 s of them")
-        unit = unit or ("s" if np.median(intervals) < 10 else "ms")
-        return cls(kind="rr", beat_times=np.r_[0, np.cumsum(intervals)] / (1000 if unit == "ms" else 1))
+            raise InputError("the list of intervals is empty; pass at least 30 s of them")
+        if intervals.size >= 12 and _intervals.mostly_ascends(intervals) and intervals[-1] / 8 > intervals[0]:
+            raise InputError("these values only rise, like beat times or sample indices; use Recording.from_beats")
+        _intervals.require_positive(intervals)
+        unit = _intervals.interval_unit(intervals, unit)
+        beat_times = np.r_[0, np.cumsum(intervals)] / _intervals.PER_SECOND[unit]
+        return cls(kind="rr", beat_times=beat_times, source={"unit": unit})
 
     @classmethod
     def from_beats(cls, times_s: ArrayLike) -> Recording:
-        """From ascending beat times in seconds."""
-        return cls(kind="beats", beat_times=as_floats(times_s, "times_s").copy())
+        """From ascending beat times in seconds. Sample indices are refused: divide them by their rate."""
+        times = as_floats(times_s, "times_s")
+        if not times.size:
+            raise InputError("the list of beat times is empty; pass at least 30 s of them")
+        _intervals.require_ascending(times)
+        step = quantile(np.diff(times))
+        if times.size > 3 and not _intervals.is_beat_length(step):
+            raise InputError(
+                f"beat times about {step:g} apart are not in seconds; "
+                "divide sample indices by their sampling rate, or ms by 1000"
+            )
+        return cls(kind="beats", beat_times=times, source={"unit": "s"})
 
     @classmethod
-    def from_ecg(cls, x: ArrayLike, fs: float) -> Recording:
-        """From one ECG lead of either polarity and any scale, sampled at `fs` Hz."""
-        return cls._from_waveform("ecg", x, fs)
+    def from_ecg(cls, x: ArrayLike, fs: float, *, threads: int | None = None) -> Recording:
+        """From one ECG lead of either polarity and any scale, sampled at `fs` Hz. NaN marks a dropout."""
+        return cls._from_waveform("ecg", x, fs, threads)
 
     @classmethod
-    def from_ppg(cls, x: ArrayLike, fs: float) -> Recording:
-        """From a pulse wave of any scale, sampled at `fs` Hz."""
-        return cls._from_waveform("ppg", x, fs)
+    def from_ppg(cls, x: ArrayLike, fs: float, *, threads: int | None = None) -> Recording:
+        """From a pulse wave of any scale, sampled at `fs` Hz. NaN marks a dropout."""
+        return cls._from_waveform("ppg", x, fs, threads)
 
     @classmethod
     def from_hrv(cls, x: ArrayLike, fs: float) -> Recording:
         """From an interval series in ms, real or analytic, evenly sampled at `fs` Hz. NaN marks a gap."""
-        return cls(kind="hrv", beat_times=np.empty(0), samples=as_signal(x, "x").copy(), fs=as_number(fs, "fs"))
+        return cls(kind="hrv", beat_times=np.empty(0), samples=as_signal(x, "x"), fs=as_rate(fs), source={"unit": "ms"})
 
     @classmethod
-    def _from_waveform(cls, kind: Literal["ecg", "ppg"], x: ArrayLike, fs: float) -> Recording:
-        samples, fs = as_floats(x, "x"), as_number(fs, "fs")
-        beat_times, shapes = _core.recording.beats_from_waveform(kind, samples, fs, 0)
-        return cls(kind=kind, beat_times=beat_times, samples=samples, fs=fs, _beat_shapes=shapes)
+    def _from_waveform(
+        cls, kind: Literal["ecg", "ppg"], x: ArrayLike, fs: float, threads: int | None, start: float = 0.0, **more: Any
+    ) -> Recording:
+        samples, fs = as_floats(x, "x"), as_rate(fs)
+        times, shapes = _core.recording.beats_from_waveform(kind, samples, fs, as_threads(threads))
+        return cls(
+            kind=kind, beat_times=start + times, samples=samples, fs=fs, start=start, _beat_shapes=shapes, **more
+        )
+
+    @property
+    def duration(self) -> float:
+        """Seconds that the samples cover, or from the first beat to the last."""
+        if self.samples is not None and self.fs is not None:
+            return len(self.samples) / self.fs
+        return float(np.ptp(self.beat_times)) if self.beat_times.size else 0.0
 
     def describe(self) -> str:
-        """One line that says what was read."""
-        return f"{len(self.beat_times)} beats"
+        """One line that says what was read: format, column or channel, count, unit and duration."""
+        beats = len(self.beat_times)
+        unit = f" in {self.source['unit']}" if self.source.get("unit") else ""
+        if self.samples is not None and self.fs is not None:
+            name = _WAVEFORM_NAMES.get(self.kind, "waveform")
+            what = f"{name}, {len(self.samples)} samples{unit} at {self.fs:g} Hz"
+            what += "" if self.kind == "hrv" else f", {beats} beats"
+        elif self.kind == "rr":
+            what = f"{self.source.get('count', max(beats - 1, 0))} intervals{unit}"
+        else:
+            what = f"{beats} beat times{unit}"
+        parts = [what, _describe_duration(self.duration)]
+        if self.ectopic is not None and self.ectopic.any():
+            parts.append(f"{self.ectopic.sum()} beats labelled ectopic or doubtful")
+        if self.cadence is not None:
+            parts.append("with cadence")
+        if self.breathing is not None:
+            parts.append("with a breathing channel")
+        origin = [self.source["format"]] if "format" in self.source else []
+        origin += [f"column {self.source['column']!r}"] if self.source.get("column") else []
+        return ", ".join(origin) + ": " * bool(origin) + ", ".join(parts)
 
     def _for_core(self) -> dict[str, Any]:
         """What an estimator may see. The measured breathing is left out on purpose."""
@@ -88,3 +196,37 @@ class Recording:
             "beat_shapes": self._beat_shapes,
             "cadence": self.cadence,
         }
+
+
+def _own(values: object, name: str) -> Floats:
+    return read_only_copy(as_floats(values, name))
+
+
+def _own_flags(flags: ArrayLike) -> Flags:
+    try:
+        return read_only_copy(np.asarray(flags, float).reshape(-1) != 0)
+    except (TypeError, ValueError):
+        raise InputError("ectopic holds values that are not flags; pass one True or False per beat") from None
+
+
+def _own_cadence(cadence: Any) -> tuple[Floats, Floats]:
+    try:
+        time_s, per_min = cadence
+    except (TypeError, ValueError):
+        raise InputError("cadence is not a pair; pass (time_s, steps_per_min)") from None
+    return _own(time_s, "the cadence's clock"), _own(per_min, "cadence")
+
+
+def _as_start(start: object) -> float:
+    start_s = as_number(start, "start")
+    if not np.isfinite(start_s):
+        raise InputError(f"start is {start_s}; give the time of the first sample in seconds")
+    return start_s
+
+
+def _describe_duration(seconds: float) -> str:
+    if seconds < 120:
+        return f"{seconds:.1f} s"
+    return (
+        f"{seconds:.0f} s ({seconds / 60:.1f} min)" if seconds < 7200 else f"{seconds:.0f} s ({seconds / 3600:.1f} h)"
+    )

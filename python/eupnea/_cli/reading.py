@@ -5,12 +5,22 @@ from __future__ import annotations
 import argparse
 from typing import Any
 
+from .._recording import KINDS
+
 
 def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("reading", "needed only where the file leaves a doubt")
-    group.add_argument("--unit", help="ms or s")
+    group.add_argument("--unit", metavar="{ms,s,samples}", help="the unit of intervals or beat times")
+    group.add_argument(
+        "--kind",
+        type=str.lower,
+        choices=KINDS,
+        help="what the values are: intervals, beat times, an ECG, a pulse wave, or evenly resampled intervals",
+    )
+    group.add_argument("--column", metavar="NAME", help="the column or channel to read, by name or counted from 1")
+    group.add_argument("--fs", type=float, metavar="HZ", help="the sampling rate of a waveform or of sample indices")
 
 
 def reading_options(arguments: argparse.Namespace) -> dict[str, Any]:
     """Keywords for `eupnea.read`."""
-    return {"unit": arguments.unit}
+    return {name: getattr(arguments, name) for name in ("unit", "kind", "column", "fs")}

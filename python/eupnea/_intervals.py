@@ -1,0 +1,83 @@
+"""What a list of numbers can be: intervals in some unit, beat times, or something that only looks like them."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ._arrays import Floats, quantile
+from ._errors import InputError
+
+# The typical interval of a recording, from 250 down to 20 beats/min.
+SHORTEST_S, LONGEST_S = 0.24, 3.0
+PER_SECOND = {"s": 1.0, "ms": 1e3, "us": 1e6, "ns": 1e9, "min": 1 / 60, "h": 1 / 3600}
+EXPORT_INTERVALS = "export the beat-to-beat (RR) intervals, an ECG or a pulse wave instead"
+
+
+def is_beat_length(interval_s: float) -> bool:
+    return SHORTEST_S <= interval_s <= LONGEST_S
+
+
+def mostly_ascends(values: Floats) -> bool:
+    """True of a clock, even one with repeats and a few faults, and never of intervals."""
+    known = values[np.isfinite(values)]
+    rises, falls = np.count_nonzero(known[1:] > known[:-1]), np.count_nonzero(known[1:] < known[:-1])
+    return bool(rises >= 2 and falls <= 0.05 * rises and 5 * rises >= known.size)
+
+
+def interval_unit(intervals: Floats, unit: str | None) -> str:
+    """The unit that makes heartbeats of these intervals: the one given, or else the only one that does."""
+    typical = quantile(intervals)
+    fitting = next((name for name in ("ms", "s") if is_beat_length(typical / PER_SECOND[name])), None)
+    chosen = unit or fitting
+    if chosen and is_beat_length(typical / PER_SECOND[chosen]):
+        _require_beat_to_beat(intervals / PER_SECOND[chosen])
+        return chosen
+    if fitting:
+        raise InputError(
+            f"intervals of about {typical:g} {unit} are no heartbeats; "
+            f"if they are in {fitting}, give --unit {fitting} (unit='{fitting}')"
+        )
+    if 25 <= typical < 1000 * SHORTEST_S:
+        raise InputError(
+            f"values of about {typical:g} look like heart rate in beats/min, which is averaged and has lost "
+            f"the trace of breathing; {EXPORT_INTERVALS}"
+        )
+    raise InputError(
+        f"values of about {typical:g} are heartbeat intervals neither in ms nor in s; convert them to one of those, "
+        "or for a waveform give --kind and --fs (kind=, fs=)"
+    )
+
+
+def require_positive(intervals: Floats) -> None:
+    faulty = np.flatnonzero(~((intervals > 0) & (intervals < 1e30)))
+    if faulty.size:
+        value = intervals[faulty[0]]
+        cause = "negative" if value < 0 else "zero" if value == 0 else "not a usable number"
+        raise InputError(
+            f"interval {faulty[0] + 1} is {cause} ({value:g}); intervals must be positive, "
+            "with a dropout written as one long interval"
+        )
+
+
+def require_ascending(times: Floats) -> None:
+    if not np.all(np.abs(times) < 1e30):
+        raise InputError("the beat times hold NaN or infinity; leave those out, since a dropout is just a long step")
+    back = np.flatnonzero(times[1:] < times[:-1])
+    if back.size:
+        remedy = "sort them, or split the recording there"
+        if not mostly_ascends(times):
+            remedy = "if they are intervals, give --kind rr (kind='rr', or Recording.from_rr)"
+        raise InputError(
+            f"beat times must ascend, but beat {back[0] + 2} steps back from {times[back[0]]:.12g} "
+            f"to {times[back[0] + 1]:.12g}; {remedy}"
+        )
+
+
+def _require_beat_to_beat(intervals_s: Floats) -> None:
+    if np.mean(intervals_s < 0.01) > 0.02:
+        raise InputError("some intervals are a hundred times shorter than the rest; write them all in one unit")
+    changes = np.count_nonzero(np.diff(intervals_s))
+    if 10 <= changes < 0.7 * intervals_s.size and np.ptp(intervals_s) > 0.05:
+        whole_rates_s = 60 / np.maximum(np.rint(60 / np.maximum(intervals_s, 0.01)), 1)
+        if np.all(np.abs(intervals_s - whole_rates_s) < 0.001):
+            raise InputError(f"these intervals were computed from a heart rate in whole beats/min; {EXPORT_INTERVALS}")

@@ -1,0 +1,214 @@
+"""Finding the table in a text: its separator, the lines above it, its header and its rows."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from typing import NamedTuple
+
+from .._errors import InputError
+from . import names
+from .cells import DATE, MISSING, TIME, clean, is_number, is_stamp
+
+MAX_ROWS = 50_000_000
+_SAMPLED_ROWS, _LONGEST_PREAMBLE, _LONGEST_FOOTER, _MOST_COLUMNS = 300, 1000, 12, 2000
+_COMMENT = ("#", "%", "//")
+# A separator that no text holds, for tables of one column.
+_ONE_COLUMN = "\x1f"
+
+
+class Layout(NamedTuple):
+    separator: str | None
+    """None stands for runs of spaces."""
+    preamble: list[str]
+    rows: list[str]
+    kinds: list[str]
+    """Per column: "number", "stamp", "list" (of numbers), "text", or "" where the sampled cells are empty."""
+    footer: list[str]
+
+
+def split(line: str, separator: str | None) -> list[str]:
+    if '"' not in line:
+        return [clean(cell) for cell in line.split(separator)]
+    if separator is None:
+        return [clean(cell) for cell in re.findall(r'"[^"]*"|\S+', line)]
+    mark = re.escape(separator)
+    quoted_or_bare = rf'{mark}( *"(?:[^"]|"")*" *(?={mark}|$)|[^{mark}]*)'
+    return [clean(cell) for cell in re.findall(quoted_or_bare, separator + line)]
+
+
+def find_layout(text: str) -> Layout:
+    lines = _lines(text)
+    declared = re.fullmatch(r'"?sep=(.|\\t)"?[,;\t]*', lines[0].strip(" "), re.IGNORECASE) if lines else None
+    lines = _one_per_line(lines[1:] if declared else lines)
+    sample = [line for line in lines[-_SAMPLED_ROWS:] if _has_value(line)]
+    if not sample:
+        what = f"it holds no numbers, only text such as {lines[0][:30]!r}" if lines else "it is empty"
+        raise InputError(f"{what}; give a file of intervals, beat times, an ECG or a pulse wave")
+    separator = _separator(sample, lines)
+    if separator is None and re.search(f"{DATE} +{TIME}", sample[len(sample) // 2]):
+        lines = [re.sub(f"({DATE}) +({TIME})", r"\1T\2", line) for line in lines]
+        sample = [line for line in lines[-_SAMPLED_ROWS:] if _has_value(line)]
+    kinds = _column_kinds([split(line, separator) for line in sample])
+    first, last = _extent(lines, separator, kinds)
+    rows = lines[first:last]
+    if any(mark in text for mark in _COMMENT):
+        rows = [row for row in rows if not _is_comment(row)]
+    return Layout(separator, lines[:first], rows, kinds, [line for line in lines[last:] if not _is_comment(line)])
+
+
+def _lines(text: str) -> list[str]:
+    if max(text.count("\n"), text.count("\r")) > MAX_ROWS:
+        raise InputError(f"it has more than the limit of {MAX_ROWS} lines; split it, or save it as EDF or WFDB")
+    if not text.isascii():
+        text = re.sub(r"(?<=\d)[\xa0\u202f\u2009\u2019](?=\d{3})", "", text).replace("\u2212", "-")
+        text = re.sub(r"[\xa0\u202f\u2009]", " ", text).replace("\u200b", "")
+    return list(filter(str.strip, text.splitlines()))
+
+
+def _is_comment(line: str) -> bool:
+    return line.lstrip(' "').startswith(_COMMENT) and not line.lstrip(' "').upper().startswith(("#N", "#DIV", "#VAL"))
+
+
+def _has_value(line: str) -> bool:
+    pattern = r"(?:^|[,;|\s\"'=\[])[-+]?[.,]?\d[-+\d.:/eETZ]*(?: ?m?s)?(?:$|[,;|\s\"'\]])"
+    return not _is_comment(line) and bool(re.search(pattern, line[:2000]))
+
+
+def _one_per_line(lines: list[str]) -> list[str]:
+    """Values that all stand on one line, perhaps after their name, as a column."""
+    if not lines or len(lines) > 50:
+        return lines
+    line = lines[-1].strip().strip("[]").rstrip(",;")
+    separator = next((mark for mark in (";", "\t", ", ", '","') if mark in line), None)
+    if separator is None and (len(line.split()) < 3 or line.count(",") > 2 * len(line.split())):
+        separator = ","
+    cells = [clean(cell) for cell in line.split(separator)]
+    widest_other = max((len(re.split(r"[,;\t]|(?<=\d) +", other)) for other in lines[:-1]), default=0)
+    if len(cells) < max(3, 2 * widest_other + 1) or sum(map(is_number, cells[:20])) < 0.6 * len(cells[:20]):
+        return lines
+    if len(cells) > MAX_ROWS:
+        raise InputError(f"it has more than the limit of {MAX_ROWS} values; split it")
+    return lines[:-1] + [f'"{cell}"' if "," in cell else cell for cell in cells if cell]
+
+
+def _separator(sample: list[str], lines: list[str]) -> str | None:
+    bare = [re.sub(r'"[^"]*"', "0", line).strip(" ") for line in sample]
+
+    def in_most(test: list[bool]) -> bool:
+        return sum(test) > 0.5 * len(test)
+
+    for mark in "\t;|":
+        if in_most([mark in line for line in bare]) and not (mark != "\t" and _commas_come_first(bare, mark)):
+            return mark
+    if in_most([is_number(line) for line in bare]) and not _is_two_columns(bare, lines):
+        return _ONE_COLUMN
+    words = [re.sub(f"({DATE}),? +({TIME})(?: [AP]M)?", r"\1T\2", line).split() for line in bare]
+    spaced = [
+        len(row) > 1 and all("," not in word or (is_number(word) and word[-1] != ",") for word in row) for row in words
+    ]
+    if in_most(spaced):
+        return None
+    return "," if in_most(["," in line for line in bare]) else _ONE_COLUMN
+
+
+def _commas_come_first(sample: list[str], mark: str) -> bool:
+    """In "12:00:01,74,812;820" the semicolon parts the values of one cell."""
+    heads = [line.partition(mark)[0].strip() for line in sample]
+    return all("," in head and not is_number(head) and not is_stamp(head) and head[-1].isdigit() for head in heads)
+
+
+def _is_two_columns(sample: list[str], lines: list[str]) -> bool:
+    """Whether lines like "3,812" and "3 812" are two numbers each, and not one with decimals or thousands."""
+    numbers = [line for line in sample if is_number(line)]
+    mark = " " if all(" " in line for line in numbers) else ","
+    pairs = [line.split(mark) for line in numbers]
+    if any(len(pair) < 2 or re.match(r"0\d", pair[-1]) for pair in pairs):
+        return False
+    header = next((line for line in reversed(lines[:_LONGEST_PREAMBLE]) if not _has_value(line)), "").split(mark)
+    if len(header) == len(pairs[0]) and not names.is_unit(header[-1]) and all(map(names.role_of, header[1:])):
+        return True
+    if mark == "," and len(header) == 2 and not clean(header[0]):
+        return True
+    firsts = [float(pair[0]) if re.fullmatch(r"\d+\.?\d*", pair[0]) else -1.0 for pair in pairs]
+    rises = sum(after > before for before, after in zip(firsts, firsts[1:], strict=False))
+    return (
+        len(pairs) > 1
+        and rises >= 0.95 * (len(pairs) - 1)
+        or (len(pairs[0]) == 2 and min(firsts) >= 10_000 and rises > 0)
+    )
+
+
+def kind_of(cell: str) -> str:
+    if cell.lower() in MISSING:
+        return ""
+    if is_stamp(cell):
+        return "stamp"
+    if is_number(cell):
+        return "number"
+    return (
+        "list"
+        if re.fullmatch(r"[\[(]?[\d.]+(?:[ ,;|]+[\d.]+)*[ ,;|]*[\])]?", cell) and not re.fullmatch(DATE, cell)
+        else "text"
+    )
+
+
+def _column_kinds(rows: list[list[str]]) -> list[str]:
+    width = Counter(map(len, rows)).most_common(1)[0][0]
+    if width > _MOST_COLUMNS:
+        raise InputError(f"its rows hold {width} values each; save the recording with one row per beat or sample")
+    kinds = []
+    for column in range(width):
+        counts = Counter(kind_of(row[column]) for row in rows if column < len(row))
+        if counts["list"] > max(counts["text"], 1):
+            counts["list"] += counts.pop("number", 0)
+        filled = len(rows) - counts.pop("", 0)
+        kind = counts.most_common(1)[0][0] if filled and counts else ""
+        kinds.append("" if kind == "text" and filled < 0.1 * len(rows) else kind)
+    return kinds
+
+
+def _is_row(line: str, separator: str | None, kinds: list[str]) -> bool:
+    cells = split(line.partition(" #")[0], separator)
+    found = [(kind, kind_of(cell)) for kind, cell in zip(kinds, cells, strict=False) if kind not in ("text", "")]
+    fits = [seen == kind or (kind, seen) == ("list", "number") for kind, seen in found if seen]
+    return (
+        not _is_comment(line)
+        and bool(fits)
+        and all(fits)
+        and (len(cells) > 1 or len(found) == sum(kind not in ("text", "") for kind in kinds))
+    )
+
+
+def _extent(lines: list[str], separator: str | None, kinds: list[str]) -> tuple[int, int]:
+    """The first row and the end of the last. Numbers above a header that names the data belong to the preamble."""
+    first, named = None, False
+    for index, line in enumerate(lines[:_LONGEST_PREAMBLE]):
+        if first is not None and named:
+            break
+        if first is not None and not re.search(r"[^\W\d]{2}", line):
+            continue
+        if _is_row(line, separator, kinds):
+            first = index if first is None else first
+        elif not _is_comment(line) and not _has_value(line) and _names_data(split(line, separator), kinds):
+            if first is None or index - first < 20 or len(kinds) > 2:
+                first, named = None, True
+    if first is None:
+        first = next((index for index, line in enumerate(lines) if _is_row(line, separator, kinds)), None)
+    if first is None:
+        raise InputError("it holds no table of numbers; give a file of intervals, beat times, an ECG or a pulse wave")
+    # Rows with only missing values still take up time in a waveform.
+    while (
+        first
+        and all(cell.lower() in MISSING for cell in split(lines[first - 1], separator))
+        and re.search(r"\w", lines[first - 1])
+    ):
+        first -= 1
+    tail = range(len(lines), max(first, len(lines) - _LONGEST_FOOTER), -1)
+    return first, next((end for end in tail if _is_row(lines[end - 1], separator, kinds)), len(lines))
+
+
+def _names_data(cells: list[str], kinds: list[str]) -> bool:
+    roles = [names.role_of(cell) for cell in cells if len(cell) < 60]
+    wanted = ("rr", "beats", "ecg", "ppg", "heart_rate")
+    return sum(map(bool, cells)) >= sum(map(bool, kinds)) - 1 and any(role in wanted for role in roles)

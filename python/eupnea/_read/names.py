@@ -1,0 +1,92 @@
+"""What the name of a column or channel says about its role and unit."""
+
+from __future__ import annotations
+
+import re
+
+_UNITS = {
+    "s": "s sec secs second seconds sek sekunden",
+    "ms": "ms msec msecs millis millisec millisecs millisecond milliseconds millisekunden",
+    "us": "us µs usec micros microsec microseconds",
+    "ns": "ns nsec nanos nanoseconds",
+    "min": "min mins minute minutes",
+    "h": "h hours hrs",
+    "samples": "samples sample index indices idx",
+    "mV": "mv millivolts",
+    "µV": "uv µv microvolts",
+    "V": "v volt volts",
+    "Hz": "hz",
+    "bpm": "bpm",
+    "rpm": "rpm brpm",
+    "spm": "spm",
+}
+_STANDARD_UNITS = {spelling: unit for unit, spellings in _UNITS.items() for spelling in spellings.split()}
+
+# The first role to match wins. Each pattern is matched against whole words of the name.
+_ROLES = {
+    "beats": "(beat|peak|r|rpeak|qrs) ?times?",
+    "time": "time ?stamps?|zeitstempel",
+    "flag": "(is )?(ectopic|artifact|artefact|blocker)",
+    "other": "status|quality|error|rmssd|sdnn|sdrr|p?nn ?50|mean|avg|average|std|amplitude|ambient|contact|battery|"
+    "confidence|reliable|acc|accel[a-z]*|gyro[a-z]*|eda|gsr|temp|temperature|altitude|speed|distance|power|psd|phase|"
+    "sample rate|sampling|qtc?|eeg|eog|spo ?2|sa ?o ?2|marker|abp",
+    "label": "labels?|type|annotations?|symbols?|class",
+    "breathing_rate": "(breath|resp|rsp)[a-z]* ?(rate|per|freq[a-z]*|interval)|breaths|br|atemfrequenz",
+    "breathing": "resp|rsp|respi[a-z]*|breath[a-z]*|thor[a-z]*|abdo[a-z]*|(air)?flow|pzt|rip|belt|atmung",
+    "rr": "rri?s?|r r|r ?to ?r|ibis?|nni?|n n|ppi|pp|inter ?beat|(rr|nn)?interval[a-z]*|heart period|rr(ms|data)",
+    "heart_rate": "hr|bpm|(heart|pulse|ecg|ppg) ?rate|herzfrequenz|puls",
+    "cadence": "cadence|cad|step rate",
+    "beats ": "(heart)?beats?|r?peaks?|r waves?|qrs",
+    "time ": "(date)?times?|date|elapsed|since start|zeit|uhrzeit|temps|tiempo|tempo|tijd|epoch|unix|utc|clock",
+    "ecg": "[a-z]?(ecg|ekg)[a-z]*|electrocardiogram|lead|mli{1,3}|mcl",
+    "ppg": "ppg[a-z]*|pleth[a-z]*|bvp|pulse|photopleth[a-z]*",
+}
+_WHOLE_NAMES = {
+    "time": "t|ts|t (s|ms|sec)|s|ms|secs?|seconds|milli ?sec(ond)?s?|millis|min|minutes",
+    "index": "index|idx|n|no|nr|id|row|number|count|counter|samples? (no|nr|number|index)|n seq|unnamed 0",
+    "ecg": "i{1,3}|a ?v[rlf]|v [1-6]|v",
+}
+
+
+def standard_unit(text: str) -> str:
+    """One spelling for each unit that matters here; any other unit as it was written."""
+    bare = text.strip(" ()[]{}'\"").replace("\u03bc", "µ")
+    return _STANDARD_UNITS.get(bare.lower().rstrip("."), bare)
+
+
+def is_unit(text: str) -> bool:
+    return standard_unit(text) in _UNITS
+
+
+def unit_in(name: str) -> str:
+    """The unit in a name such as "RR [ms]", "time_s" or "rrMs"."""
+    bracketed = [standard_unit(text) for text in re.findall(r"[(\[]([^()\[\]]*)[)\]]", name)]
+    words = _words(name)
+    last = _STANDARD_UNITS.get(words[-1], "") if words else ""
+    if last == "V" and len(words) == 1:
+        return ""
+    return next((unit for unit in bracketed if unit in _UNITS), last)
+
+
+def role_of(name: str, unit: str = "") -> str:
+    words = " ".join(_words(re.sub(r"[(\[][^()\[\]]*[)\]]", " ", name)))
+    role = _role_of_words(words) or _role_of_words(" ".join(_words(name)))
+    if unit == "rpm" and role in ("rr", "breathing"):
+        return "breathing_rate"
+    if unit == "bpm" and role != "other":
+        return "breathing_rate" if role in ("rr", "breathing", "breathing_rate") else "heart_rate"
+    return role
+
+
+def _role_of_words(words: str) -> str:
+    if not words:
+        return ""
+    for role, pattern in _ROLES.items():
+        if re.search(rf"\b(?:{pattern})\b", words):
+            return role.strip()
+    return next((role for role, pattern in _WHOLE_NAMES.items() if re.fullmatch(pattern, words)), "")
+
+
+def _words(name: str) -> list[str]:
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name[:200].replace("\u03bc", "µ"))
+    return re.findall(r"[^\W\d_]+|\d+", spaced.lower())

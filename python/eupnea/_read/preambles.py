@@ -1,0 +1,171 @@
+"""What the lines above a table, or a file beside it, say of its columns and rate."""
+
+from __future__ import annotations
+
+import functools
+import re
+
+import numpy as np
+
+from .._arrays import Floats, quantile
+from .._errors import InputError
+from . import names
+from .contents import Channel, Contents
+from .layout import split
+from .source import Source, damaged, library_faults
+from .table import Table
+
+_DECIMAL = r"(\d{1,9}(?:[.,]\d+)?(?:[eE]-?\d{1,2})?)"
+_RATE_WORDS = r"sampl|\bfs\b|\bsrate|^\W*(rate|freq)|abtast|messrate|chantillon|muestreo|campion|amostr"
+
+
+def apply_preamble(contents: Contents, table: Table, source: Source) -> None:
+    text = "\n".join(line[:100_000] for line in table.layout.preamble)
+    if source.stem.endswith("_physio") and not any(table.names):
+        from .bids import apply_sidecar
+
+        apply_sidecar(contents, source)
+    elif "OpenSignals" in text and "{" in text:
+        _opensignals(contents, table, text)
+    elif "ChannelTitle=" in text or re.search(r"(?m)^Interval=\s", text):
+        _labchart(contents, table, text)
+    elif re.search(r"sec/sample", text) and re.search(r"(?m)^\W*\d+ channels?", text):
+        _biopac(contents, table, text)
+    elif not _empatica(contents, table):
+        _general(contents, table, text)
+
+
+def _number(text: str) -> float:
+    return float(text.replace(",", "."))
+
+
+def _set_rate(contents: Contents, fs: float | None) -> None:
+    for channel in contents.channels:
+        channel.fs = fs if fs and 0 < fs < 1e9 else None
+
+
+def stated_rate(text: str, any_hertz: bool = False) -> float | None:
+    """The sampling rate in lines such as "Sample Rate,512 hertz", "fs=250" or "4 msec/sample"."""
+    if period := re.search(
+        rf"(?i){_DECIMAL} *(m?)s(?:ec)?/sample|sampl\w* (?:interval|period)\W+{_DECIMAL} *(m?)s", text
+    ):
+        seconds = _number(period[1] or period[3]) / (1000 if period[2] or period[4] else 1)
+        return 1 / seconds if seconds else None
+    for line in re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", text).lower().splitlines():
+        keyed = re.search(_RATE_WORDS, line)
+        if re.search(r"filter|notch|pass\b|cut|mains", line) and not keyed:
+            continue
+        rest = line[keyed.start() if keyed else 0 :][:200]
+        hertz = re.search(rf"{_DECIMAL} *(k?) ?(hz|hertz|herc|herts|г[еe]?р?ц|ヘルツ|赫|헤르츠|samples/s|sps)", rest)
+        if hertz and (keyed or any_hertz):
+            return _number(hertz[1]) * (1000 if hertz[2] else 1)
+        if keyed and (
+            bare := re.match(rf"\W*(?:sampl\w* ?(?:rate|freq\w*)|fs|srate|rate)(?:\W*hz)?\W+{_DECIMAL}", rest)
+        ):
+            return _number(bare[1])
+    return None
+
+
+def _general(contents: Contents, table: Table, text: str) -> None:
+    """A rate, and for a lone unnamed column its unit and what the title calls it."""
+    is_apple = bool(re.search(r"Watch\d+,\d", text))
+    if is_apple:
+        contents.format, contents.channels = "Apple Watch ECG", [table.channel(0, "ECG", "µV")]
+    fs = stated_rate(text, any_hertz=is_apple)
+    _set_rate(contents, fs)
+    unnamed = contents.with_role("")
+    if len(unnamed) != 1:
+        return
+    channel = unnamed[0]
+    stated = re.search(r"(?im)^\W*(?:units?|einheit|unité|unidad)\W+?([\wµ]+)\W*$", text)
+    if stated and not channel.unit and names.is_unit(stated[1]):
+        channel.unit = names.standard_unit(stated[1])
+    roles = {names.role_of(word) for word in re.findall(r"[^\W_]+", text[:5000])} & {"ecg", "ppg", "rr", "beats"}
+    if fs and roles in ({"ecg"}, {"ppg"}) and re.search(r"(?i)ecg|ekg|lead|ppg|pleth|bvp", text):
+        channel.role = roles.pop()
+
+
+def _empatica(contents: Contents, table: Table) -> bool:
+    """The first row is the start in Unix time. Then come "IBI" and the beats, or the rate and the samples."""
+    lines = [split(line, table.layout.separator) for line in (table.layout.preamble + table.rows[:3])[:3]]
+    if len(lines) < 2 or not re.fullmatch(r"[12]\d{9}([.,]0*)?|\d{4}-\d\d-\d\d \d\d:\d\d:\d\d", lines[0][0]):
+        return False
+    if lines[0][1:2] == ["IBI"] and len(table.kinds) > 1:
+        contents.format, contents.channels = (
+            "Empatica IBI",
+            [table.channel(0, "time", "s"), table.channel(1, "IBI", "s")],
+        )
+        return True
+    if not re.fullmatch(r"[1-9]\d{0,2}([.,]0*)?", lines[1][0]):
+        return False
+    fs = _number(lines[1][0])
+    name = {64: "BVP", 1: "HR", 32: "acceleration"}.get(int(fs), "EDA or temperature")
+    table.rows = table.rows[2 - len(table.layout.preamble) :]
+    contents.format, contents.channels = "Empatica", [table.channel(0, name)]
+    _set_rate(contents, fs)
+    return True
+
+
+def _opensignals(contents: Contents, table: Table, text: str) -> None:
+    import json
+
+    channels, counter_bits = [], 0
+    with library_faults("OpenSignals"):
+        devices = json.JSONDecoder().raw_decode(text[text.index("{") :])[0].values()
+        for device in sorted(devices, key=lambda device: device.get("position", 0)):
+            sensors = dict(zip(device["label"], device["sensor"], strict=False))
+            # The analog columns come last, and their labels may have been edited.
+            sensors |= dict(zip(device["column"][::-1], device["sensor"][::-1], strict=False))
+            for name in device["column"]:
+                title = f"{name} ({sensors[name]})" if name in sensors else name
+                channel = table.channel(len(channels), title, "ADC counts")
+                channel.role = names.role_of(sensors[name]) if name in sensors else "other"
+                channels.append(channel)
+            fs = float(device["sampling rate"])
+            counter_bits = counter_bits or (4 if "bitalino" in str(device.get("device")) else 16)
+        if not fs > 0:
+            raise damaged("OpenSignals", "its rate is not positive")
+    if channels and channels[0].name == "nSeq":
+        seconds = functools.partial(_counter_seconds, channels[0], 2**counter_bits, fs)
+        channels[0] = Channel("nSeq", seconds, unit="s", role="time")
+    contents.format, contents.channels = "OpenSignals", channels
+    _set_rate(contents, fs)
+
+
+def _counter_seconds(counter: Channel, period: int, fs: float) -> Floats:
+    """A count of samples that wraps round, as a clock."""
+    steps = np.diff(counter.values)
+    return np.r_[0, np.cumsum(np.where(steps > 0, steps, (steps - 1) % period + 1))] / fs
+
+
+def _labchart(contents: Contents, table: Table, text: str) -> None:
+    fields = {key: rest.split("\t") for key, rest in re.findall(r"(?m)^(\w+)=\t?(.*)$", text)}
+    titles = [title for title in fields.get("ChannelTitle", []) if title.strip()]
+    units = fields.get("UnitName", []) + [""] * len(titles)
+    filled = max(index + 1 for index, kind in enumerate(table.kinds) if kind in ("number", "stamp"))
+    first = filled - len(titles)
+    if titles and first >= 0:
+        contents.channels = [table.channel(column, "time", "s") for column in range(first)]
+        contents.channels += [table.channel(first + i, title, units[i]) for i, title in enumerate(titles)]
+    contents.format = "LabChart text"
+    if period := re.match(rf"\s*{_DECIMAL} *(m?)s", fields.get("Interval", [""])[0]):
+        _set_rate(contents, (1000 if period[2] else 1) / (_number(period[1]) or np.inf))
+
+
+def _biopac(contents: Contents, table: Table, text: str) -> None:
+    """After "2 channels" come each channel's name and unit on lines of their own, then "CH1", then counts."""
+    lines = [line.strip(" \t,;") for line in text.splitlines()]
+    at = next(index for index, line in enumerate(lines) if re.match(r"\W*\d+ channels?", line))
+    count = int(re.findall(r"\d+", lines[at])[0][:6])
+    described = lines[at + 1 : at + 1 + 2 * count]
+    first = sum(map(bool, table.kinds)) - count
+    if len(described) < 2 * count or first not in (0, 1):
+        raise InputError(f"its header lists {count} channels and its table has not; export it again")
+    counts = split(table.rows[0], table.layout.separator)[first : first + count]
+    if all(cell.isdecimal() for cell in counts) and quantile(np.array(counts, float), 1) >= len(table.rows) - 1:
+        table.rows = table.rows[1:]
+    # The time column is rounded, and says no more than the rate does.
+    contents.channels = [Channel("time", lambda: np.empty(0), role="other")] * first
+    contents.channels += [table.channel(first + i, described[2 * i], described[2 * i + 1]) for i in range(count)]
+    contents.format = "BIOPAC text"
+    _set_rate(contents, stated_rate(text))

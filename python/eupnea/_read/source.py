@@ -1,0 +1,159 @@
+"""The bytes and text of a file or of standard input, unpacked and decoded."""
+
+from __future__ import annotations
+
+import codecs
+import contextlib
+import functools
+import io
+import os
+import sys
+import warnings
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from .._errors import InputError, import_extra
+from .._output import FilePath
+
+MAX_BYTES = 1 << 30
+_HEAD_BYTES = 8192
+_CHUNK_BYTES = 1 << 24
+# Recordings pack to a tenth or so of their size. Past the first chunks, far more than that is a decompression bomb.
+_MAX_PACKING = 250
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+@contextlib.contextmanager
+def reading(path: FilePath) -> Iterator[None]:
+    """Puts the file's name before every complaint about it, and keeps that to one line."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"expected a path, not {type(path).__name__}; for values in memory use Recording.from_rr")
+    name = "standard input" if path == "-" else os.fspath(path)
+    try:
+        # Absurd values in a file are refused by the checks that follow the arithmetic on them.
+        with np.errstate(all="ignore"):
+            yield
+    except InputError as error:
+        raise type(error)(" ".join(f"{name}: {error}".splitlines())) from error.__cause__
+    except OSError as error:
+        raise InputError(f"cannot read {error.filename or name}: {error.strerror or error}; check the path") from error
+
+
+def import_library(module: str, purpose: str) -> Any:
+    """An optional parser, without the warnings that it raises about its own dependencies as it loads."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        return import_extra(module, purpose)
+
+
+@contextlib.contextmanager
+def library_faults(format_name: str) -> Iterator[None]:
+    """Other projects' parsers meet a damaged file with any exception at all, and with warnings."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            yield
+    except InputError:
+        raise
+    except Exception as error:
+        raise damaged(format_name, str(error)[:100] or type(error).__name__) from error
+
+
+def damaged(format_name: str, detail: str) -> InputError:
+    return InputError(f"this {format_name} file is truncated or damaged ({detail}); copy or export it again")
+
+
+class Source:
+    def __init__(self, path: FilePath) -> None:
+        self.is_standard_input = path == "-"
+        self.path = "" if self.is_standard_input else os.path.abspath(path)
+        if "\0" in self.path:
+            raise InputError("a path cannot hold a null character; check the path")
+        if self.path and not os.path.exists(self.path) and os.path.isfile(self.path + ".hea"):
+            self.path += ".hea"
+        if os.path.isdir(self.path):
+            raise InputError("this is a folder; name a file in it, or use eupnea batch")
+        self.files = [self.path] if self.path else []
+        self.stem, suffix = os.path.splitext(self.path[:-3] if self.path.lower().endswith(".gz") else self.path)
+        self.suffix = suffix.lower()
+
+    @functools.cached_property
+    def is_plain_file(self) -> bool:
+        """Whether a library can open it by its path."""
+        if not os.path.isfile(self.path):
+            return False
+        with open(self.path, "rb") as file:
+            return file.read(2) != b"\x1f\x8b"
+
+    @functools.cached_property
+    def head(self) -> bytes:
+        if not self.is_plain_file:
+            return self.data[:_HEAD_BYTES]
+        with open(self.path, "rb") as file:
+            return file.read(_HEAD_BYTES)
+
+    @functools.cached_property
+    def data(self) -> bytes:
+        if not self.is_standard_input:
+            _require_size(os.path.getsize(self.path))
+            with open(self.path, "rb") as file:
+                data = _read_all(file)
+        elif hasattr(sys.stdin, "buffer"):
+            data = _read_all(sys.stdin.buffer)  # type: ignore[arg-type]
+        else:
+            data = sys.stdin.read().encode() if sys.stdin else b""
+        return _unpack(data) if data.startswith(b"\x1f\x8b") else data
+
+    @property
+    def text(self) -> str:
+        return decode(self.data)
+
+
+def decode(data: bytes) -> str:
+    """Text in any Unicode form, or else in the Western Windows code page; all code pages agree on digits."""
+    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
+    even_zeros, odd_zeros = data[:400:2].count(0), data[1:400:2].count(0)
+    if not encoding and abs(even_zeros - odd_zeros) > len(data[:400]) / 3:
+        encoding = "utf-16-be" if even_zeros > odd_zeros else "utf-16-le"
+    try:
+        text = data.decode(encoding or "utf-8", "replace" if encoding else "strict")
+    except UnicodeDecodeError:
+        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
+    return text.replace("\ufeff", "").rstrip("\0\x1a")
+
+
+def _read_all(file: io.BufferedIOBase, packed_bytes: int = MAX_BYTES) -> bytes:
+    chunks, size = [], 0
+    while chunk := file.read(_CHUNK_BYTES):
+        chunks.append(chunk)
+        size += len(chunk)
+        _require_size(size)
+        if size > max(2 * _CHUNK_BYTES, _MAX_PACKING * packed_bytes):
+            raise InputError(
+                f"it unpacks to over {_MAX_PACKING} times its size, which is the limit; "
+                "if it really is a recording, unpack it first"
+            )
+    return b"".join(chunks)
+
+
+def _unpack(data: bytes) -> bytes:
+    import gzip
+    import zlib
+
+    try:
+        with gzip.GzipFile(fileobj=io.BytesIO(data)) as file:
+            return _read_all(file, len(data))
+    except (EOFError, OSError, zlib.error) as error:
+        raise damaged("gzip", str(error)) from error
+
+
+def _require_size(size: int) -> None:
+    if size > MAX_BYTES:
+        raise InputError(f"it is larger than the limit of {MAX_BYTES >> 30} GiB; split it, or save it as EDF or WFDB")
