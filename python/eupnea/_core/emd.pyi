@@ -1,0 +1,6 @@
+from .._arrays import Floats
+
+def emd(x: Floats, sifts: int | None, max_modes: int | None, sd: float, /) -> tuple[Floats, Floats]: ...
+def lomb_scargle(
+    time_s: Floats, values: Floats, frequency_hz: Floats, edges_s: Floats | None, threads: int, /
+) -> Floats: ...

@@ -1,1 +1,50 @@
-__all__: list[str] = []
+"""The frequency-modulated pulse wave of Whitney and Solomon."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .._arrays import as_number
+from .._errors import InputError
+from .._recording import Recording
+from ._simulation import Simulation
+
+__all__ = ["pulse_wave"]
+
+
+def pulse_wave(
+    rate: float = 12.0,
+    *,
+    heart_rate: float = 75.0,
+    duration_s: float = 60.0,
+    fs: float = 75.0,
+    noise_sd: float = 0.0,
+    seed: int = 0,
+) -> Simulation:
+    """cos(wc t + sin(wm t) / wm), where wc is the heart rate and wm the breathing `rate`, both given per minute.
+
+    The paper's rates are 6, 12 and 24. The heart rate swings by 9.5 beats/min either way at any of them; `truth` has it
+    as "heart_rate". White noise of `noise_sd` is added to the wave, whose amplitude is 1.
+    """
+    rate = _within(rate, "rate", 1, 200)
+    heart_rate = _within(heart_rate, "heart_rate", 30, 400)
+    fs = _within(fs, "fs", 15, 10_000)
+    time = np.arange(round(_within(duration_s, "duration_s", 1, 1e8 / fs) * fs)) / fs
+    carrier, modulation = 2 * np.pi * heart_rate / 60, 2 * np.pi * rate / 60
+    signal = np.cos(carrier * time + np.sin(modulation * time) / modulation)
+    signal += _within(noise_sd, "noise_sd", 0, 100) * np.random.default_rng(seed).normal(size=len(time))
+    return Simulation(
+        recording=Recording.from_ppg(signal, fs),
+        time=time,
+        rate=np.full(len(time), rate),
+        signal=signal,
+        fs=fs,
+        truth={"heart_rate": heart_rate + 60 / (2 * np.pi) * np.cos(modulation * time)},
+    )
+
+
+def _within(value: float, name: str, low: float, high: float) -> float:
+    number = as_number(value, name)
+    if not low <= number <= high:
+        raise InputError(f"{name} is {value!r}; give a value from {low:g} to {high:g}")
+    return number

@@ -1,8 +1,7 @@
-#include "eupnea/error.hpp"
-#include "rate/method.hpp"
+#include "rate/demodulation.hpp"
 
 namespace eupnea {
 
-Track estimate_fft(const MethodCall& /*call*/) { throw InputError("fft is not built yet; use spwvd"); }
+Track estimate_fft(const MethodCall& call) { return demodulate(call, Periodogram::fft); }
 
 }  // namespace eupnea

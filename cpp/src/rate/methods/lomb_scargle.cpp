@@ -1,10 +1,7 @@
-#include "eupnea/error.hpp"
-#include "rate/method.hpp"
+#include "rate/demodulation.hpp"
 
 namespace eupnea {
 
-Track estimate_lomb_scargle(const MethodCall& /*call*/) {
-  throw InputError("lomb_scargle is not built yet; use spwvd");
-}
+Track estimate_lomb_scargle(const MethodCall& call) { return demodulate(call, Periodogram::lomb_scargle); }
 
 }  // namespace eupnea

@@ -1,8 +1,7 @@
-#include "eupnea/error.hpp"
-#include "rate/method.hpp"
+#include "rate/demodulation.hpp"
 
 namespace eupnea {
 
-Track estimate_welch(const MethodCall& /*call*/) { throw InputError("welch is not built yet; use spwvd"); }
+Track estimate_welch(const MethodCall& call) { return demodulate(call, Periodogram::welch); }
 
 }  // namespace eupnea

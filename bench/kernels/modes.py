@@ -1,0 +1,54 @@
+"""Empirical mode decomposition of a 4 Hz heart signal, with the same count of sifts and modes on every side."""
+
+from __future__ import annotations
+
+import warnings
+from typing import Any
+
+import numpy as np
+from timing import HOUR_S, Kernel, Work
+
+import eupnea
+
+FS, SIFTS, MODES = 4, 10, 5
+
+
+def check(_peer: str, ours: Any, theirs: Any) -> None:
+    """Each treats the ends in its own way, and the difference spreads inwards with each mode."""
+    assert len(ours) == len(theirs) == MODES
+    inner = slice(ours.shape[1] // 4, -ours.shape[1] // 4)
+    for mine, other in zip(ours[:2, inner], theirs[:2, inner], strict=True):
+        assert np.std(mine - other) < 0.02 * np.std(mine)
+
+
+def make(duration_s: float) -> Work:
+    import emd
+    import PyEMD
+    import pyemd_rs
+
+    time = np.arange(int(duration_s * FS)) / FS
+    x = np.sin(2 * np.pi * 0.1 * time) + np.sin(2 * np.pi * 0.27 * time)
+    x += 0.5 * np.random.default_rng(0).normal(size=len(time))
+
+    def with_emd() -> Any:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            options = {"stop_method": "fixed", "max_iters": SIFTS}
+            return emd.sift.sift(x, max_imfs=MODES, imf_opts=options).T[:MODES]
+
+    # With thresholds of zero, pyemd-rs sifts one time fewer than its limit.
+    thresholds = {"svar_thresh": 0, "energy_ratio_thresh": 0, "std_thresh": 0}
+    peers = {"pyemd-rs": lambda: pyemd_rs.emd(x, max_imf=MODES, max_iteration=SIFTS + 1, **thresholds)[0]}
+    if duration_s <= HOUR_S:
+        peers |= {"EMD-signal": lambda: PyEMD.EMD(FIXE=SIFTS).emd(x, max_imf=MODES)[:MODES], "emd": with_emd}
+    return Work(
+        ours=lambda _threads: eupnea.emd(x, sifts=SIFTS, max_modes=MODES)[0],
+        peers=peers,
+        check=check,
+        # A sift takes 10 operations per sample and 55 per extremum; all modes together have 1.2 extrema per sample.
+        flops=SIFTS * len(x) * (10 * MODES + 55 * 1.2),
+        bytes_moved=8 * len(x) * (MODES + 2),
+    )
+
+
+KERNELS = [Kernel("EMD", make, aim=4)]
