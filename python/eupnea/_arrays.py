@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -23,7 +24,8 @@ def as_signal(values: object, name: str) -> NDArray[Any]:
         array = np.asarray(array, complex if array.dtype.kind == "c" else float, order="C")
     except (TypeError, ValueError, OverflowError):
         raise InputError(f"{name} holds values that are not numbers; pass a list or array of numbers") from None
-    if isinstance(values, np.ma.MaskedArray):
+    # Merely naming np.ma would import it, which is slow.
+    if "numpy.ma" in sys.modules and isinstance(values, np.ma.MaskedArray):
         array = np.where(np.ma.getmaskarray(values), np.nan, array)
     if array.ndim == 2 and 1 in array.shape:
         array = array.reshape(-1)
@@ -72,7 +74,7 @@ def as_integer(value: Any, name: str) -> int:
 def as_range(value: object, name: str) -> tuple[float, float] | None:
     if value is None:
         return None
-    ends = as_floats(value, name) if np.iterable(value) else ()
+    ends = as_floats(value, name) if np.iterable(value) else np.empty(0)
     if len(ends) != 2:
         raise InputError(f"{name} is {value!r}; give two numbers, (low, high)")
     return float(ends[0]), float(ends[1])

@@ -76,6 +76,8 @@ def require_ascending(times: Floats) -> None:
 def _require_beat_to_beat(intervals_s: Floats) -> None:
     if np.mean(intervals_s < 0.01) > 0.02:
         raise InputError("some intervals are a hundred times shorter than the rest; write them all in one unit")
+    if intervals_s[0] > 86400:
+        raise InputError("the first value is a start time or a count, not an interval; remove it")
     changes = np.count_nonzero(np.diff(intervals_s))
     if 10 <= changes < 0.7 * intervals_s.size and np.ptp(intervals_s) > 0.05:
         whole_rates_s = 60 / np.maximum(np.rint(60 / np.maximum(intervals_s, 0.01)), 1)

@@ -182,7 +182,8 @@ class Recording:
         if self.breathing is not None:
             parts.append("with a breathing channel")
         origin = [self.source["format"]] if "format" in self.source else []
-        origin += [f"column {self.source['column']!r}"] if self.source.get("column") else []
+        if column := self.source.get("column"):
+            origin.append(f"column {column if str(column).isdigit() else repr(column)}")
         return ", ".join(origin) + ": " * bool(origin) + ", ".join(parts)
 
     def _for_core(self) -> dict[str, Any]:

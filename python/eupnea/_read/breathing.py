@@ -19,13 +19,16 @@ def to_breathing(contents: Contents, options: Options) -> Waveform | tuple[Float
     if not np.isfinite(channel.values).any():
         raise InputError(f"column {contents.title(channel)!r} is empty; give a file with breathing in it")
     clocks, fs = contents.beside(channel, "time"), options.fs or channel.fs
-    rows_per_s = fs or clock.rows_per_second(clocks, 0.01)
+    is_rate = channel.role in ("breathing_rate", "rr", "heart_rate") or "rate" in channel.name.lower()
+    # A clock without a unit is in ms if seconds would make it slower than this.
+    least_rate = 0.01 if is_rate else 0.09
+    rows_per_s = fs or clock.rows_per_second(clocks, least_rate)
     if not rows_per_s:
         raise InputError(
             f"nothing in it gives the times of column {contents.title(channel)!r}; "
             "add a column time_s, or a first line such as '# fs = 25 Hz'"
         )
-    if channel.role == "breathing_rate" or rows_per_s < _LEAST_WAVEFORM_HZ:
+    if is_rate or rows_per_s < _LEAST_WAVEFORM_HZ:
         return _rate_series(channel, contents, clocks, rows_per_s)
     grid = clock.grid_for(clocks, fs, _LEAST_WAVEFORM_HZ, contents.notes) or clock.Grid(rows_per_s, 0.0)
     return Waveform(grid.spread(channel.values), grid.fs, grid.start + channel.start)
@@ -39,8 +42,9 @@ def _choose(contents: Contents, options: Options) -> Channel:
     named = contents.with_role("breathing") or contents.with_role("breathing_rate")
     if not named or not (named[0].fs or contents.with_role("time")):
         mark_unnamed_clocks(contents)
-    # Monitors call the respiratory rate RR.
-    others = contents.with_role("") or [c for c in contents.with_role("rr") if 3 < quantile(c.values) < 90]
+    # The respiratory rate also goes by "RR" and "bpm".
+    alike = [c for c in contents.with_role("rr", "heart_rate") if c.role == "rr" or c.name.lower() == "bpm"]
+    others = contents.with_role("") or [channel for channel in alike if 3 < quantile(channel.values) < 90]
     if named or len(others) == 1:
         return (named or others)[0]
     raise InputError(

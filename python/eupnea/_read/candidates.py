@@ -13,10 +13,8 @@ from .source import Source, decode
 
 _RECORDINGS = {".fit", ".edf", ".bdf", ".acq", ".hrm", ".sdf", ".sml"}
 _TEXTS = {".csv", ".tsv", ".txt", ".dat", ".rr", ".rri", ".ibi", ".asc", ".json", ".xml", ".gz"}
-_NEVER = (
-    ".png .jpg .jpeg .gif .svg .bmp .tif .tiff .pdf .md .rst .html .htm .doc .docx .ppt .pptx .py .pyc .ipynb .r .m "
-    ".sh .bat .toml .yaml .yml .ini .cfg .log .tmp .bak .xws .nii .zip .tar .mp4 .mov .gpx .tcx"
-).split()
+_NEVER = r"\.(png|jpe?g|gif|svg|bmp|tiff?|pdf|md|rst|html?|docx?|pptx?|pyc?|ipynb|r|m|sh|bat|toml|ya?ml|ini|cfg|log|"
+_NEVER += r"tmp|bak|xws|nii|zip|tar|mp4|mov|gpx|tcx)"
 _PAPERWORK = r"(readme|license|licence|copying|changes|changelog|notes?|info|records|annotators|sha\d*sums|md5sums)\b"
 _EMPATICA_SIDECARS = {"acc.csv", "eda.csv", "temp.csv", "hr.csv", "tags.csv"}
 _BIDS_TABLES = r"(^participants|_(events|scans|sessions|channels|stim))\.tsv"
@@ -30,7 +28,7 @@ def may_be_recording(path: FilePath) -> bool:
     if not os.path.isfile(path):
         return os.path.islink(path) and not os.path.exists(path)
     source = Source(path)
-    if source.suffix in _NEVER or source.suffix in _RECORDINGS:
+    if re.fullmatch(_NEVER, source.suffix) or source.suffix in _RECORDINGS:
         return source.suffix in _RECORDINGS
     try:
         if source.suffix == ".hea":

@@ -38,6 +38,23 @@ def is_stamp(cell: str) -> bool:
     return ":" in cell and bool(re.fullmatch(STAMP, cell))
 
 
+def kind_of(cell: str) -> str:
+    """One of "number", "stamp", "list" (of numbers), "text", and "" for a missing value."""
+    if cell.lower() in MISSING:
+        return ""
+    if is_stamp(cell):
+        return "stamp"
+    if is_number(cell):
+        return "number"
+    is_list = re.fullmatch(r"[\[(]?\d[\d. ,;|]*[\])]?", cell) and re.search(r"[ ,;|\[(]", cell)
+    return "list" if is_list else "text"
+
+
+def shows_decimal_comma(cells: Sequence[str]) -> bool:
+    """Whether some comma cannot be marking thousands."""
+    return any("," in cell and is_number(cell) and not _is_grouped_by(",", cell) for cell in cells)
+
+
 def to_numbers(cells: Sequence[str], unit: str = "") -> Floats:
     """One column, with NaN for missing values. Its decimal mark is settled from all its cells together."""
     distinct = {cell: re.sub(_TIME_UNIT, "", cell) for cell in set(cells) if cell.lower() not in MISSING}
@@ -75,9 +92,9 @@ def _thousands_mark(texts: list[str], unit: str) -> str:
             return marks[0]
     for mark in ",.":
         own = [text for text in marked if mark in text]
-        if own and all(re.fullmatch(_GROUPED % re.escape(mark), text) for text in own):
-            if len(own) < len(marked) or _reads_better_as_thousands(texts, mark, unit):
-                return mark
+        is_grouped = own and all(re.fullmatch(_GROUPED % re.escape(mark), text) for text in own)
+        if is_grouped and (len(own) < len(marked) or _reads_better_as_thousands(texts, mark, unit)):
+            return mark
     return ""
 
 

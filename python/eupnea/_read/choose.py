@@ -116,11 +116,10 @@ def _by_elimination(contents: Contents, options: Options) -> Channel:
         raise _heart_rate_error(contents.with_role("heart_rate")[0], contents)
     mark_unnamed_clocks(contents)
     unnamed, clocks = contents.with_role(""), contents.with_role("time")
-    if options.kind == "beats" and clocks:
+    if clocks and (options.kind == "beats" or (not unnamed and contents.with_role("label"))):
         return clocks[0]
     if len(unnamed) > 1 and options.kind in (None, "rr") and not any(channel.fs for channel in unnamed):
-        # Intervals that step their own clock prove what they are.
-        unnamed = [c for c in unnamed if clock.is_stepped_by(c, contents.beside(c, "time"))] or unnamed
+        unnamed = [channel for channel in unnamed if _follows_the_clock(channel, contents)] or unnamed
     if unnamed and not unnamed[0].fs:
         return _only(unnamed, contents)
     if len(unnamed) == 1:
@@ -135,6 +134,12 @@ def _by_elimination(contents: Contents, options: Options) -> Channel:
     )
 
 
+def _follows_the_clock(channel: Channel, contents: Contents) -> bool:
+    """Intervals prove what they are by stepping the clock. Adding up to it is enough if no name speaks against it."""
+    clocks = contents.beside(channel, "time")
+    return clock.is_stepped_by(channel, clocks) or (not channel.name and clock.keeps_pace_with(channel, clocks))
+
+
 def _kind_of(channel: Channel, contents: Contents, options: Options) -> str:
     title = contents.title(channel)
     if channel.role == "heart_rate":
@@ -143,6 +148,8 @@ def _kind_of(channel: Channel, contents: Contents, options: Options) -> str:
         raise InputError(
             f"column {title!r} holds breathing, not heartbeats; choose another, or give --kind (kind=) if it does"
         )
+    if channel.role == "ppg" and _is_pulse_rate(channel, contents, options):
+        raise _heart_rate_error(channel, contents)
     if channel.role in ("ecg", "ppg"):
         return channel.role
     if channel.role == "time" or mostly_ascends(channel.values):
@@ -170,19 +177,28 @@ def _rate_of(channel: Channel, contents: Contents) -> float:
     return clock.rows_per_second(clocks, _LEAST_WAVEFORM_HZ)
 
 
+def _is_pulse_rate(channel: Channel, contents: Contents, options: Options) -> bool:
+    """Oximeters call the heart rate "pulse"."""
+    is_slow = (options.fs or _rate_of(channel, contents)) < _LEAST_WAVEFORM_HZ
+    return is_slow and "pulse" in channel.name.lower() and 30 <= quantile(channel.values) <= 220
+
+
 def _looks_like_waveform(values: Floats) -> bool:
     """Converter counts can lie in the range of intervals, but they move smoothly, with a steep stroke each beat."""
     values = values[np.isfinite(values)][:100_000]
-    if values.size < 500:
-        return False
-    if 0.1 < np.mean(values < 0) < 0.95:
+    if values.size >= 500 and 0.1 < np.mean(values < 0) < 0.95:
         return True
-    steps = np.diff(values)
-    steps = steps[: steps.size // 250 * 250].reshape(-1, 250)
-    steps = steps / np.sqrt(np.mean(steps**2, axis=1, keepdims=True))
-    smoothness = quantile(np.mean(steps[:, 1:] * steps[:, :-1], axis=1))
-    skew, kurtosis = quantile(np.abs(np.mean(steps**3, axis=1))), quantile(np.mean(steps**4, axis=1))
-    return (smoothness > 0.1 and kurtosis > 8) or (smoothness > 0.85 and skew > 0.6)
+    # The rate is unknown, so stretches of 250 steps are tried at several scales.
+    for stride in (stride for stride in (1, 4, 16) if values.size > 750 * stride):
+        steps = np.diff(values[::stride])
+        steps = steps[: steps.size // 250 * 250].reshape(-1, 250)
+        steps = steps / np.sqrt(np.mean(steps**2, axis=1, keepdims=True))
+        smoothness = quantile(np.mean(steps[:, 1:] * steps[:, :-1], axis=1), 0.25)
+        skew, kurtosis = quantile(np.abs(np.mean(steps**3, axis=1))), quantile(np.mean(steps**4, axis=1), 0.25)
+        is_like_ecg, is_like_pulse = smoothness > 0.12 and kurtosis > 12, smoothness > 0.7 and skew > 0.8
+        if is_like_ecg or is_like_pulse:
+            return True
+    return False
 
 
 def _heart_rate_error(channel: Channel, contents: Contents) -> InputError:

@@ -27,8 +27,6 @@ class Placement(NamedTuple):
 
     ends_s: Floats
     note: str = ""
-    # The clock's reading at 0 s.
-    origin_s: float = 0.0
 
 
 class Grid(NamedTuple):
@@ -131,7 +129,7 @@ def _on_beat_clock(intervals_s: Floats, sums_s: Floats, stamps_s: Floats) -> Pla
             # Rounding in a long run must not eat the dropout that follows it.
             least_s = _LEAST_DROPOUT_S * np.arange(offsets_s.size)
             offsets_s = np.maximum.accumulate(offsets_s - least_s) + least_s
-            candidate = Placement(sums_s + offsets_s[np.cumsum(np.r_[False, dropout])], origin_s=origin_s)
+            candidate = Placement(sums_s + offsets_s[np.cumsum(np.r_[False, dropout])])
             # Where intervals barely vary, either reading agrees; the right one agrees better.
             other_s = np.diff(stamps_s) - intervals_s[:-1]
             if ends_s is not stamps_s or quantile(np.abs(lost_s), 0.25) <= quantile(np.abs(other_s), 0.25) + 1e-4:
@@ -149,7 +147,7 @@ def _on_packet_clock(intervals_s: Floats, sums_s: Floats, stamps_s: Floats) -> P
             f"The intervals sum to {covered_s:.0f} s but their clock spans {span_s:.0f} s: "
             f"{cause}, so the rate may be wrong."
         )
-    return Placement(ends_s, note, float(stamps_s[0] - ends_s[0]))
+    return Placement(ends_s, note)
 
 
 def _dropouts(stamps_s: Floats, sums_s: Floats, least_s: float) -> Floats:
@@ -164,17 +162,18 @@ def _dropouts(stamps_s: Floats, sums_s: Floats, least_s: float) -> Floats:
     threshold_s = max(least_s, 2.5 * jitter_s)
     packet_s = max((sums_s[-1] - sums_s[0]) / lead_s.size, 1e-9)
     run_start = 0
-    for packet in np.flatnonzero(np.diff(lead_s) > threshold_s) + 1:
+    for packet in (np.flatnonzero(np.diff(lead_s) > threshold_s) + 1).tolist():
         before_s = quantile(lead_s[max(run_start, packet - _ROWS_COMPARED) : packet])
         # Packets that were only held up arrive in a rush, and the lead falls back within about as many rows.
-        backlog = int(np.clip(1.5 * (lead_s[packet] - before_s) / packet_s, 0, 100_000))
+        backlog = int(np.clip(1.5 * (lead_s[packet] - before_s) / packet_s, 0, max(lead_s.size - 5 - packet, 0)))
         settled_s = quantile(lead_s[packet + backlog : packet + backlog + _ROWS_COMPARED])
         after_s = quantile(lead_s[packet : packet + _ROWS_COMPARED])
         if after_s > lead_s[packet] + threshold_s:
             after_s = lead_s[packet]  # another dropout follows at once
-        if not settled_s > after_s - threshold_s:
+        if settled_s < after_s - threshold_s:
             after_s = lead_s[packet : packet + backlog + _ROWS_COMPARED].min()
-        if after_s - before_s > threshold_s:
+        # The last packet may be only partly filled.
+        if after_s - before_s > threshold_s + 1.5 * packet_s * (packet == lead_s.size - 1):
             lost_s[last_rows[packet - 1] + 1] = after_s - before_s
             run_start = packet
     return lost_s
@@ -205,7 +204,7 @@ def _grid(times_s: Floats) -> Grid:
     period_s = steps_s[regular].mean() if regular.mean() > 0.9 and steps_s.min() > 0 else _typical_step(stamps_s)
     lost_s = _dropouts(stamps_s, rows * period_s, 0.75 * period_s)
     last_rows = np.flatnonzero(np.r_[steps_s != 0, True])
-    runs = np.cumsum(lost_s > 0)[last_rows]
+    runs = np.cumsum(lost_s > 0, dtype=np.intp)[last_rows]
     period_s = _common_slope(last_rows, stamps_s[last_rows], runs) or period_s
     if not 1e-9 < period_s < np.inf:
         raise InputError("its time column gives no sampling rate; remove the column and give --fs (fs=)")

@@ -49,7 +49,7 @@ def _record_onsets(source: Source, edf: Any, sample_bytes: int) -> Floats:
     onsets_s = np.array([float(re.split(b"[\x14\x15]", data[at : at + sizes[first]].tobytes())[0]) for at in starts])
     if not np.all(np.diff(onsets_s) > 0.999 * edf.data_record_duration):
         raise damaged("EDF", "its data records overlap in time")
-    return onsets_s - onsets_s[0]
+    return np.asarray(onsets_s - onsets_s[0], float)
 
 
 def _samples(signal: Any, onsets_s: Floats | None) -> Floats:

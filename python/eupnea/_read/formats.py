@@ -30,8 +30,8 @@ _FOREIGN = {
     b"\x93NUMPY": ("a NumPy file", "load it and use Recording.from_rr or its like"),
     b"\x00\x05\x16\x07": ("a macOS resource stub", "name the file without the leading ._"),
 }
-# Formats that always start with their own mark, so that a file with the suffix and no mark is not whole.
-_MARKED = {".fit": "FIT", ".edf": "EDF", ".bdf": "BDF"}
+# Binary formats, so that a file with the suffix and without their header is not whole.
+_MARKED = {".fit": "FIT", ".edf": "EDF", ".bdf": "BDF", ".acq": "BIOPAC"}
 
 
 def open_contents(source: Source, options: Options) -> Contents:

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 from collections import Counter
 from typing import NamedTuple
 
 from .._errors import InputError
 from . import names
-from .cells import DATE, MISSING, TIME, clean, is_number, is_stamp
+from .cells import DATE, TIME, clean, is_number, is_stamp, kind_of
 
 MAX_ROWS = 50_000_000
 _SAMPLED_ROWS, _LONGEST_PREAMBLE, _LONGEST_FOOTER, _MOST_COLUMNS = 300, 1000, 12, 2000
+_MOST_NUMBERS_ABOVE = 20
 _COMMENT = ("#", "%", "//")
 # A separator that no text holds, for tables of one column.
 _ONE_COLUMN = "\x1f"
@@ -93,7 +95,7 @@ def _one_per_line(lines: list[str]) -> list[str]:
 
 
 def _separator(sample: list[str], lines: list[str]) -> str | None:
-    bare = [re.sub(r'"[^"]*"', "0", line).strip(" ") for line in sample]
+    bare = [re.sub(r'"[^"]*"', "quoted", line).strip(" ") for line in sample]
 
     def in_most(test: list[bool]) -> bool:
         return sum(test) > 0.5 * len(test)
@@ -101,9 +103,9 @@ def _separator(sample: list[str], lines: list[str]) -> str | None:
     for mark in "\t;|":
         if in_most([mark in line for line in bare]) and not (mark != "\t" and _commas_come_first(bare, mark)):
             return mark
-    if in_most([is_number(line) for line in bare]) and not _is_two_columns(bare, lines):
+    if in_most([is_number(line) and line[-1] != "," for line in bare]) and not _is_two_columns(bare, lines):
         return _ONE_COLUMN
-    words = [re.sub(f"({DATE}),? +({TIME})(?: [AP]M)?", r"\1T\2", line).split() for line in bare]
+    words = [re.sub(f"({DATE}),? +({TIME})(?: [AP]M| [-+]\\d{{4}})?", r"\1T\2", line).split() for line in bare]
     spaced = [
         len(row) > 1 and all("," not in word or (is_number(word) and word[-1] != ",") for word in row) for row in words
     ]
@@ -125,32 +127,16 @@ def _is_two_columns(sample: list[str], lines: list[str]) -> bool:
     pairs = [line.split(mark) for line in numbers]
     if any(len(pair) < 2 or re.match(r"0\d", pair[-1]) for pair in pairs):
         return False
-    header = next((line for line in reversed(lines[:_LONGEST_PREAMBLE]) if not _has_value(line)), "").split(mark)
-    if len(header) == len(pairs[0]) and not names.is_unit(header[-1]) and all(map(names.role_of, header[1:])):
-        return True
-    if mark == "," and len(header) == 2 and not clean(header[0]):
-        return True
+    texts = (line for line in reversed(lines[:_LONGEST_PREAMBLE]) if not _has_value(line))
+    header = split(next(texts, ""), mark)
+    if len(header) == len(pairs[0]) and not names.is_unit(header[-1]):
+        roles = [names.role_of(name) for name in header]
+        if not header[0] or all(roles[1:]) or (mark == "," and roles[0]):
+            return True
+    # With no header to go by, the first of two columns counts rows or time.
     firsts = [float(pair[0]) if re.fullmatch(r"\d+\.?\d*", pair[0]) else -1.0 for pair in pairs]
-    rises = sum(after > before for before, after in zip(firsts, firsts[1:], strict=False))
-    return (
-        len(pairs) > 1
-        and rises >= 0.95 * (len(pairs) - 1)
-        or (len(pairs[0]) == 2 and min(firsts) >= 10_000 and rises > 0)
-    )
-
-
-def kind_of(cell: str) -> str:
-    if cell.lower() in MISSING:
-        return ""
-    if is_stamp(cell):
-        return "stamp"
-    if is_number(cell):
-        return "number"
-    return (
-        "list"
-        if re.fullmatch(r"[\[(]?[\d.]+(?:[ ,;|]+[\d.]+)*[ ,;|]*[\])]?", cell) and not re.fullmatch(DATE, cell)
-        else "text"
-    )
+    rises = sum(after > before for before, after in itertools.pairwise(firsts))
+    return rises >= max(1, 0.95 * (len(pairs) - 1)) or (len(pairs[0]) == 2 and min(firsts) >= 10_000 and rises > 0)
 
 
 def _column_kinds(rows: list[list[str]]) -> list[str]:
@@ -169,43 +155,40 @@ def _column_kinds(rows: list[list[str]]) -> list[str]:
 
 
 def _is_row(line: str, separator: str | None, kinds: list[str]) -> bool:
-    cells = split(line.partition(" #")[0], separator)
-    found = [(kind, kind_of(cell)) for kind, cell in zip(kinds, cells, strict=False) if kind not in ("text", "")]
-    fits = [seen == kind or (kind, seen) == ("list", "number") for kind, seen in found if seen]
-    return (
-        not _is_comment(line)
-        and bool(fits)
-        and all(fits)
-        and (len(cells) > 1 or len(found) == sum(kind not in ("text", "") for kind in kinds))
-    )
+    seen = [kind_of(cell) for cell in split(line.partition(" #")[0], separator)]
+    wanted = {column: kind for column, kind in enumerate(kinds) if kind not in ("text", "")}
+    pairs = [(kind, seen[column]) for column, kind in wanted.items() if column < len(seen) and seen[column]]
+    if _is_comment(line) or not pairs or (len(seen) == 1 and len(wanted) > 1):
+        return False
+    return all(kind == found or {kind, found} == {"list", "number"} for kind, found in pairs)
 
 
 def _extent(lines: list[str], separator: str | None, kinds: list[str]) -> tuple[int, int]:
-    """The first row and the end of the last. Numbers above a header that names the data belong to the preamble."""
-    first, named = None, False
-    for index, line in enumerate(lines[:_LONGEST_PREAMBLE]):
-        if first is not None and named:
-            break
-        if first is not None and not re.search(r"[^\W\d]{2}", line):
-            continue
-        if _is_row(line, separator, kinds):
-            first = index if first is None else first
-        elif not _is_comment(line) and not _has_value(line) and _names_data(split(line, separator), kinds):
-            if first is None or index - first < 20 or len(kinds) > 2:
-                first, named = None, True
-    if first is None:
-        first = next((index for index, line in enumerate(lines) if _is_row(line, separator, kinds)), None)
+    """The first row, and the end of the last."""
+    first = next((index for index, line in enumerate(lines) if _is_row(line, separator, kinds)), None)
     if first is None:
         raise InputError("it holds no table of numbers; give a file of intervals, beat times, an ECG or a pulse wave")
-    # Rows with only missing values still take up time in a waveform.
-    while (
-        first
-        and all(cell.lower() in MISSING for cell in split(lines[first - 1], separator))
-        and re.search(r"\w", lines[first - 1])
-    ):
+    if not any(_names_data(split(line, separator), kinds) for line in lines[:first][-3:]):
+        # A few numbers above a header that names the data are part of the preamble.
+        for index, line in enumerate(lines[first : first + _MOST_NUMBERS_ABOVE], first):
+            if not _has_value(line) and not _is_comment(line) and _names_data(split(line, separator), kinds):
+                below = range(index, min(index + _LONGEST_PREAMBLE, len(lines)))
+                first = next((row for row in below if _is_row(lines[row], separator, kinds)), first)
+                break
+    if _is_numbered_header(lines[first : first + 2], separator):
+        first += 1
+    # Rows that say only NaN still take up time in a waveform.
+    while first and re.fullmatch(r"(?i)(\W*(nan|na|null)\b)+\W*", lines[first - 1][:200]):
         first -= 1
     tail = range(len(lines), max(first, len(lines) - _LONGEST_FOOTER), -1)
     return first, next((end for end in tail if _is_row(lines[end - 1], separator, kinds)), len(lines))
+
+
+def _is_numbered_header(lines: list[str], separator: str | None) -> bool:
+    """pandas writes ",0" above an index and a column with no name, and "0,1" above two such columns."""
+    cells = split(lines[0], separator)
+    numbers = cells[1:] if cells[0] == "" else cells
+    return len(lines) > 1 and len(cells) > 1 and numbers == [str(index) for index in range(len(numbers))]
 
 
 def _names_data(cells: list[str], kinds: list[str]) -> bool:

@@ -26,7 +26,7 @@ _STANDARD_UNITS = {spelling: unit for unit, spellings in _UNITS.items() for spel
 _ROLES = {
     "beats": "(beat|peak|r|rpeak|qrs) ?times?",
     "time": "time ?stamps?|zeitstempel",
-    "flag": "(is )?(ectopic|artifact|artefact|blocker)",
+    "flag": "(is )?(ectopic|artifact|artefact|blocker|offline)",
     "other": "status|quality|error|rmssd|sdnn|sdrr|p?nn ?50|mean|avg|average|std|amplitude|ambient|contact|battery|"
     "confidence|reliable|acc|accel[a-z]*|gyro[a-z]*|eda|gsr|temp|temperature|altitude|speed|distance|power|psd|phase|"
     "sample rate|sampling|qtc?|eeg|eog|spo ?2|sa ?o ?2|marker|abp",

@@ -56,7 +56,9 @@ def stated_rate(text: str, any_hertz: bool = False) -> float | None:
         if re.search(r"filter|notch|pass\b|cut|mains", line) and not keyed:
             continue
         rest = line[keyed.start() if keyed else 0 :][:200]
-        hertz = re.search(rf"{_DECIMAL} *(k?) ?(hz|hertz|herc|herts|г[еe]?р?ц|ヘルツ|赫|헤르츠|samples/s|sps)", rest)
+        hertz = re.search(
+            rf"{_DECIMAL} *(k?) ?(hz|hertz|herc|herts|\u0433\w*\u0446|ヘルツ|赫|헤르츠|samples/s|sps)", rest
+        )
         if hertz and (keyed or any_hertz):
             return _number(hertz[1]) * (1000 if hertz[2] else 1)
         if keyed and (
@@ -96,7 +98,7 @@ def _empatica(contents: Contents, table: Table) -> bool:
             [table.channel(0, "time", "s"), table.channel(1, "IBI", "s")],
         )
         return True
-    if not re.fullmatch(r"[1-9]\d{0,2}([.,]0*)?", lines[1][0]):
+    if not re.fullmatch(r"(1|4|32|64)([.,]0*)?", lines[1][0]):
         return False
     fs = _number(lines[1][0])
     name = {64: "BVP", 1: "HR", 32: "acceleration"}.get(int(fs), "EDA or temperature")
@@ -109,7 +111,8 @@ def _empatica(contents: Contents, table: Table) -> bool:
 def _opensignals(contents: Contents, table: Table, text: str) -> None:
     import json
 
-    channels, counter_bits = [], 0
+    channels: list[Channel] = []
+    counter_bits = 0
     with library_faults("OpenSignals"):
         devices = json.JSONDecoder().raw_decode(text[text.index("{") :])[0].values()
         for device in sorted(devices, key=lambda device: device.get("position", 0)):
@@ -135,7 +138,7 @@ def _opensignals(contents: Contents, table: Table, text: str) -> None:
 def _counter_seconds(counter: Channel, period: int, fs: float) -> Floats:
     """A count of samples that wraps round, as a clock."""
     steps = np.diff(counter.values)
-    return np.r_[0, np.cumsum(np.where(steps > 0, steps, (steps - 1) % period + 1))] / fs
+    return np.cumsum(np.r_[0, np.where(steps > 0, steps, (steps - 1) % period + 1)] / fs, dtype=float)
 
 
 def _labchart(contents: Contents, table: Table, text: str) -> None:

@@ -18,21 +18,21 @@ _POLAR_RR_MODE = "238"
 
 def load(source: Source, options: Options) -> Contents:
     text = source.text.replace("\r\n", "\n").replace("\r", "\n")
-    parts = re.split(r"(?m)^[ \t\"]*\[([\w-]+)\][^\w\n]*$", text)
-    sections = {name.lower(): body for name, body in zip(parts[1::2], parts[2::2], strict=True)}
+    titles = list(re.finditer(r"(?m)^[ \t\"]*\[([\w-]+)\][^\w\n]*$", text))
+    ends = [*(title.start() for title in titles[1:]), len(text)]
+    sections = {title[1].lower(): slice(title.end(), end) for title, end in zip(titles, ends, strict=False)}
     is_polar = "params" in sections or "hrdata" in sections
     format_name, name = ("Polar HRM", "HRData") if is_polar else ("Firstbeat SDF", "CUSTOM1")
-    settings = dict(re.findall(r"(?m)^\W*(\w+) *= *([\w:.]*)", sections.get("params", "").lower()))
+    settings = dict(re.findall(r"(?m)^\W*(\w+) *= *([\w:.]*)", text[sections.get("params", slice(0))].lower()))
     if settings.get("interval", _POLAR_RR_MODE) != _POLAR_RR_MODE:
         raise InputError(
             f"it holds heart rate every {settings['interval']} s, which has lost the trace of breathing; "
             f"record in R-R mode, and {EXPORT_INTERVALS}"
         )
-    body = sections.get(name.lower(), "")
-    if not body.strip():
+    body = sections.get(name.lower(), slice(0))
+    if not text[body].strip():
         raise damaged(format_name, f"it has no [{name}] values")
-    # Blank lines stand in for the other sections, so that complaints give the right line number.
-    table = Table("\n" * text[: text.rindex(body)].count("\n") + body)
+    table = Table(text, body.start, body.stop)
     if table.layout.preamble:
         raise damaged(format_name, f"[{name}] starts with {table.layout.preamble[0][:30]!r}")
     intervals_ms = table.channel(0, name, "ms").values

@@ -20,7 +20,7 @@ from .._output import FilePath
 MAX_BYTES = 1 << 30
 _HEAD_BYTES = 8192
 _CHUNK_BYTES = 1 << 24
-# Recordings pack to a tenth or so of their size. Past the first chunks, far more than that is a decompression bomb.
+# Recordings pack to a tenth or so of their size. Past the first chunk, far more than that is a decompression bomb.
 _MAX_PACKING = 250
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -129,13 +129,13 @@ def decode(data: bytes) -> str:
     return text.replace("\ufeff", "").rstrip("\0\x1a")
 
 
-def _read_all(file: io.BufferedIOBase, packed_bytes: int = MAX_BYTES) -> bytes:
+def _read_all(file: io.BufferedIOBase, packed: io.BytesIO | None = None) -> bytes:
     chunks, size = [], 0
     while chunk := file.read(_CHUNK_BYTES):
         chunks.append(chunk)
         size += len(chunk)
         _require_size(size)
-        if size > max(2 * _CHUNK_BYTES, _MAX_PACKING * packed_bytes):
+        if packed and size > max(_CHUNK_BYTES, _MAX_PACKING * packed.tell()):
             raise InputError(
                 f"it unpacks to over {_MAX_PACKING} times its size, which is the limit; "
                 "if it really is a recording, unpack it first"
@@ -147,9 +147,10 @@ def _unpack(data: bytes) -> bytes:
     import gzip
     import zlib
 
+    packed = io.BytesIO(data)
     try:
-        with gzip.GzipFile(fileobj=io.BytesIO(data)) as file:
-            return _read_all(file, len(data))
+        with gzip.GzipFile(fileobj=packed) as file:
+            return _read_all(file, packed)
     except (EOFError, OSError, zlib.error) as error:
         raise damaged("gzip", str(error)) from error
 

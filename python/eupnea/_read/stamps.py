@@ -44,7 +44,8 @@ def _from_parts(cells: Sequence[str]) -> Floats:
     if not readings:
         row = next((row for row, date in enumerate(dates) if _days([date], "dmy") is None), 0)
         raise CellError(row, cells[row])
-    return seconds + _DAY_S * min(readings, key=lambda days: np.nanmax(days) - np.nanmin(days))
+    days: Floats = min(readings, key=lambda days: float(np.nanmax(days) - np.nanmin(days)))
+    return seconds + _DAY_S * days
 
 
 def _time_of_day(text: str, half: str | None, has_date: bool) -> float:
