@@ -9,7 +9,6 @@
 namespace eupnea {
 namespace {
 
-constexpr Index kMaxLags = 4096;
 constexpr Index kMaxWindow = 8191;
 constexpr Index kMaxSamplesInOneFit = 1'000'000;
 
@@ -81,7 +80,8 @@ DampedSinusoids damped_sinusoids(Span<Complex> z, double fs_hz, const DampedSinu
                        rows,
                        {options.time_window},
                        std::vector<Index>(rows, 0),
-                       known_poles(z.size(), fs_hz, options)};
+                       known_poles(z.size(), fs_hz, options),
+                       false};
   fit_rows(z, fit, options.execution, [&](Index row, Span<Term> terms) {
     const bool has_known = !fit.known_poles.empty() && fit.known_poles[row] != Complex{};
     write_row(terms, has_known ? 1 : 0, fs_hz, pole_frequency_hz, row, result);

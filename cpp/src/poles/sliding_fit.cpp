@@ -8,13 +8,12 @@
 namespace eupnea {
 namespace {
 
-constexpr Index kMaxOrder = 48;
-
 using lanes::Real;
 
 class BlockFitter {
  public:
-  BlockFitter(Span<Complex> z, const SlidingFit& fit) : z_(z), fit_(fit), predictor_(fit.lags, fit.prediction) {
+  BlockFitter(Span<Complex> z, const SlidingFit& fit)
+      : z_(z), fit_(fit), first_lag_(fit.skips_lag_zero ? 1 : 0), predictor_(fit.lags - first_lag_, fit.prediction) {
     for (Index k = 0; k < fit.lags; ++k) lag_window_.push_back(std::exp(-fit.lag_decay * static_cast<double>(k)));
   }
 
@@ -33,12 +32,19 @@ class BlockFitter {
         lanes::Scalars known_poles{};
         if (!fit_.known_poles.empty()) std::copy_n(&fit_.known_poles[first], used, known_poles.begin());
         predictor_.fit(known_poles);
-        for (Index lane = 0; lane < used; ++lane) take(first + lane, predictor_.terms(lane));
+        for (Index lane = 0; lane < used; ++lane) take(first + lane, terms_from_lag_zero(lane));
       }
     }
   }
 
  private:
+  Span<Term> terms_from_lag_zero(Index lane) {
+    if (first_lag_ == 0) return predictor_.terms(lane);
+    terms_ = predictor_.terms(lane);
+    for (Term& term : terms_) term.amplitude *= std::conj(term.pole) / lanes::squared_modulus(term.pole);
+    return terms_;
+  }
+
   // Turns rows into lanes. Spare lanes repeat the last row.
   void load(Rows<const double> rows, Index used) {
     const Index imaginary_offset = SmoothedAutocorrelation::imaginary_offset(fit_.lags);
@@ -51,15 +57,17 @@ class BlockFitter {
       }
       Real::transpose(real.data());
       Real::transpose(imaginary.data());
-      for (Index i = 0; i < lanes::kCount && lag + i < fit_.lags; ++i) {
-        predictor_.sequence()[lag + i] = lanes::Value{real[i], imaginary[i]}.scaled(lag_window_[lag + i]);
+      for (Index i = lag == 0 ? first_lag_ : 0; i < lanes::kCount && lag + i < fit_.lags; ++i) {
+        predictor_.sequence()[lag + i - first_lag_] = lanes::Value{real[i], imaginary[i]}.scaled(lag_window_[lag + i]);
       }
     }
   }
 
   Span<Complex> z_;
   const SlidingFit& fit_;
+  Index first_lag_;
   lanes::Predictor predictor_;
+  std::vector<Term> terms_;
   std::vector<double> lag_window_;
   std::optional<SmoothedAutocorrelation> autocorrelation_;
   Index window_ = -1;

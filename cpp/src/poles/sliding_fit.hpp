@@ -9,6 +9,9 @@
 
 namespace eupnea {
 
+inline constexpr Index kMaxOrder = 48;
+inline constexpr Index kMaxLags = 4096;
+
 /// Row i stands for the sample `first_instant` + i * `hop`.
 struct SlidingFit {
   PredictionOptions prediction;
@@ -22,6 +25,8 @@ struct SlidingFit {
   std::vector<Index> window_of_row;
   /// Empty, or for each row a pole that its solution must hold, or zero.
   std::vector<Complex> known_poles;
+  /// White noise adds to lag 0 alone. The terms are then fitted to the other lags, and continued back to it.
+  bool skips_lag_zero = false;
 };
 
 /// Checks that a sequence of `length` values can be fitted with these options.

@@ -1,0 +1,124 @@
+#include "hrv/band.hpp"
+
+#include "base/numeric.hpp"
+#include "base/parallel.hpp"
+#include "eupnea/window.hpp"
+#include "tfd/spwvd.hpp"
+
+namespace eupnea {
+namespace {
+
+constexpr Index kMaxWindow = 8191;
+
+// One instant of the map, as power per bin.
+class Spectrum {
+ public:
+  explicit Spectrum(const MapGrid& grid) : grid_(grid), power_ms2_(grid.bins) {}
+
+  // Only the bins below `top_hz` are then used.
+  void load(const double* row, double top_hz, double knot_rate_hz) {
+    top_hz_ = top_hz;
+    // The mean of a row over all bins is |z|^2, which is twice the power.
+    const double scale = 0.5 / static_cast<double>(grid_.n_freq);
+    for (Index bin = 0, last = bin_at(top_hz); bin <= last; ++bin) {
+      power_ms2_[bin] =
+          row[bin] * scale * spline_correction(grid_.frequency_hz(static_cast<double>(bin)), knot_rate_hz);
+    }
+  }
+
+  // Bins at the band's ends count by the share of them that it covers.
+  Component gather(Range band_hz) const {
+    band_hz = {std::max(band_hz.low, 0.0), std::min(band_hz.high, top_hz_)};
+    if (!(band_hz.high > band_hz.low)) return {0, kNaN, 0};
+    const Index first = bin_at(band_hz.low), last = bin_at(band_hz.high);
+    const double low = band_hz.low / grid_.bin_width_hz(), high = band_hz.high / grid_.bin_width_hz();
+    double sum_ms2 = 0;
+    for (Index bin = first; bin <= last; ++bin) {
+      const auto centre = static_cast<double>(bin);
+      sum_ms2 += power_ms2_[bin] * (std::min(high, centre + 0.5) - std::max(low, centre - 0.5));
+    }
+    const double peak = peak_position(Span<double>(power_ms2_).slice(first, last + 1));
+    const double peak_hz = grid_.frequency_hz(static_cast<double>(first) + peak);
+    return {sum_ms2, std::clamp(peak_hz, band_hz.low, band_hz.high), band_hz.high - band_hz.low};
+  }
+
+  // The same, less the part that lies in `taken_hz`.
+  Component gather(Range band_hz, Range taken_hz) const {
+    const Component below = gather({band_hz.low, std::min(band_hz.high, taken_hz.low)});
+    const Component above = gather({std::max(band_hz.low, taken_hz.high), band_hz.high});
+    return {below.power_ms2 + above.power_ms2, (above.power_ms2 > below.power_ms2 ? above : below).frequency_hz,
+            below.width_hz + above.width_hz};
+  }
+
+ private:
+  Index bin_at(double frequency_hz) const {
+    return nearest_index(frequency_hz / grid_.bin_width_hz(), 0, grid_.bins - 1);
+  }
+
+  MapGrid grid_;
+  std::vector<double> power_ms2_;
+  double top_hz_ = 0;
+};
+
+}  // namespace
+
+BandSettings BandSettings::read(SettingsReader& reader, double fs_hz) {
+  const auto samples = [&](const char* name, double fallback_s) {
+    return reader.number(name, fallback_s, 3 / fs_hz, kMaxWindow / (2 * fs_hz)) * fs_hz;
+  };
+  BandSettings settings;
+  settings.time_window = make_window("hann", odd_samples(samples("window_s", 40), 1));
+  const double sum = mean(settings.time_window) * static_cast<double>(settings.time_window.size());
+  for (double& value : settings.time_window) value /= sum;
+  const Index lags = nearest_index(samples("lag_s", 32), 1, kMaxWindow);
+  settings.lag_window = make_window("hann", 2 * lags - 1);
+  settings.n_freq = reader.integer("n_freq", 4 * lags, lags, 1 << 16);
+  return settings;
+}
+
+ComponentTracks band_components(const Stretch& stretch, Span<double> breathing_hz, const Bands& bands,
+                                const BandSettings& settings, const Execution& execution) {
+  const auto top_hz = [&](Index row) {
+    const double breathing_top_hz = breathing_hz.empty() ? kNaN : breathing_hz[row] + bands.half_width_hz;
+    return std::min(stretch.ceiling_hz[row], std::fmax(bands.hf_hz.high, breathing_top_hz));
+  };
+  double highest_hz = bands.lf_hz.high;
+  for (Index row = 0; row < stretch.rows(); ++row) highest_hz = std::max(highest_hz, top_hz(row));
+
+  // The map's rows are counted from the first sample, so the signal is cut to put one on the first instant.
+  const Index first_map_row = stretch.first_instant / stretch.hop;
+  const Span<Complex> z = Span<Complex>(stretch.z).slice(stretch.first_instant % stretch.hop, count(stretch.z));
+  const MapOptions options{settings.n_freq, Range{0, highest_hz + stretch.fs_hz / static_cast<double>(settings.n_freq)},
+                           stretch.hop, execution};
+  const Distribution map = spwvd_distribution(z, stretch.fs_hz, settings.time_window, settings.lag_window, options);
+
+  ComponentTracks tracks(stretch.rows());
+  std::vector<double>& fixed_lf = tracks.columns["fixed_lf_power"] = std::vector<double>(stretch.rows());
+  std::vector<double>& fixed_hf = tracks.columns["fixed_hf_power"] = std::vector<double>(stretch.rows());
+  const auto measure = [&](const Spectrum& spectrum, Index row) {
+    tracks.lf[row] = spectrum.gather(bands.lf_hz);
+    tracks.hf[row] = spectrum.gather(bands.hf_hz);
+    // The distribution can dip below zero where there is next to nothing.
+    fixed_lf[row] = std::max(0.0, tracks.lf[row].power_ms2);
+    fixed_hf[row] = std::max(0.0, tracks.hf[row].power_ms2);
+    if (breathing_hz.empty() || std::isnan(breathing_hz[row])) return;
+    const Range around_hz{breathing_hz[row] - bands.half_width_hz, breathing_hz[row] + bands.half_width_hz};
+    tracks.lf[row] = spectrum.gather(bands.lf_hz, around_hz);
+    tracks.hf[row] = spectrum.gather(around_hz);
+  };
+  const double total_ns = map.row_ns * static_cast<double>(stretch.rows());
+  for_each_block(divide_up(stretch.rows(), map.block_rows), total_ns, execution, [&] {
+    return [&, write = map.make_writer(), spectrum = Spectrum(map.grid),
+            values = std::vector<double>(map.block_rows * map.grid.bins)](Index block) mutable {
+      const Index first = block * map.block_rows, rows = std::min(map.block_rows, stretch.rows() - first);
+      write(first_map_row + first, rows, {values.data(), map.grid.bins});
+      for (Index row = first; row < first + rows; ++row) {
+        spectrum.load(&values[(row - first) * map.grid.bins], top_hz(row), stretch.knot_rate_hz[row]);
+        measure(spectrum, row);
+      }
+    };
+  });
+  return tracks;
+}
+
+}  // namespace eupnea

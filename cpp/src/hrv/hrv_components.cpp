@@ -1,0 +1,198 @@
+#include "base/check.hpp"
+#include "base/numeric.hpp"
+#include "base/parallel.hpp"
+#include "beats/validate.hpp"
+#include "hrv/band.hpp"
+#include "hrv/guide.hpp"
+#include "hrv/notes.hpp"
+#include "hrv/presence.hpp"
+#include "poles/parametric.hpp"
+
+namespace eupnea {
+namespace {
+
+constexpr double kMaxFsHz = 64;
+constexpr double kLeastStretchS = 15;
+constexpr double kLeastLfPeriods = 4;
+
+struct Plan {
+  Bands bands;
+  StretchSettings sampling;
+  std::optional<ParametricSettings> parametric;
+  std::optional<BandSettings> band;
+  PresenceSettings presence;
+  GuideSettings guide;
+  double least_lf_s = 0;
+};
+
+// A band that is given pushes the other's default edge out of its way.
+Bands read_bands(SettingsReader& reader, Range default_hf_hz) {
+  const auto range = [&](const char* name, Range fallback) {
+    return reader.range(name, fallback, 1e-3, kMaxFsHz / 2.5);
+  };
+  Bands bands;
+  const double hf_low_hz = range("hf_band_hz", default_hf_hz).low;
+  bands.lf_hz = range("lf_band_hz", {kLfBandHz.low, std::min(kLfBandHz.high, hf_low_hz)});
+  bands.hf_hz = range("hf_band_hz", {std::max(default_hf_hz.low, bands.lf_hz.high), default_hf_hz.high});
+  require(bands.lf_hz.high <= bands.hf_hz.low, "lf_band_hz ends at ", bands.lf_hz.high, " and hf_band_hz starts at ",
+          bands.hf_hz.low, ", so power would count twice; keep LF below HF");
+  bands.half_width_hz = reader.number("half_width_hz", bands.half_width_hz, 1e-3, 10);
+  return bands;
+}
+
+Plan read_plan(SettingsReader& reader, const HrvOptions& options) {
+  const bool is_band = options.method == "band";
+  require(is_band || options.method == "parametric", "there is no method '", options.method,
+          "'; choose from parametric, band");
+  Plan plan;
+  plan.bands = read_bands(reader, is_band ? kClassicalHfBandHz : kParametricHfBandHz);
+  double fs_hz = 4;
+  while (plan.bands.hf_hz.high > fs_hz / 2) fs_hz *= 2;
+  fs_hz = reader.number("fs_hz", fs_hz, std::max(0.5, 2.5 * plan.bands.hf_hz.low), kMaxFsHz);
+  plan.sampling = StretchSettings::read(reader, fs_hz, plan.bands.lf_hz.low);
+  if (is_band) {
+    plan.band = BandSettings::read(reader, fs_hz);
+  } else {
+    plan.parametric = ParametricSettings::read(reader, fs_hz);
+  }
+  const BreathingSource source = options.breathing.source;
+  plan.presence =
+      PresenceSettings::read(reader, source == BreathingSource::rate || source == BreathingSource::waveform);
+  plan.guide = GuideSettings::read(reader, source);
+  plan.least_lf_s = reader.number("least_lf_s", kLeastLfPeriods / plan.bands.lf_hz.low, 0, kMaxDurationS);
+  reader.finish();
+  return plan;
+}
+
+// Fills in the result, stretch by stretch.
+class Analysis {
+ public:
+  Analysis(const Plan& plan, const Execution& execution, HrvComponents& result)
+      : plan_(plan),
+        execution_(execution),
+        result_(result),
+        is_guided_(result.breathing_source != BreathingSource::none) {
+    const std::size_t size = result.time_s.size();
+    for (auto* values :
+         {&result.lf_power_ms2, &result.hf_power_ms2, &result.lf_frequency_hz, &result.hf_frequency_hz}) {
+      values->assign(size, kNaN);
+    }
+    result.breathing_in_lf.assign(size, false);
+    result.breathing_above_limit.assign(size, false);
+  }
+
+  void add(const Stretch& stretch) {
+    const std::vector<double> breathing_hz = usable_breathing_hz(stretch);
+    ComponentTracks tracks =
+        plan_.band ? band_components(stretch, breathing_hz, plan_.bands, *plan_.band, execution_)
+                   : parametric_components(stretch, breathing_hz, plan_.bands, *plan_.parametric, execution_);
+    const std::vector<double>& noise = tracks.columns["noise_density"] = noise_density(stretch, execution_);
+    drop_absent(tracks.lf, stretch, noise, plan_.presence);
+    drop_absent(tracks.hf, stretch, noise, plan_.presence);
+
+    tally_.analysed += stretch.rows();
+    if (stretch.span_s.high - stretch.span_s.low >= plan_.least_lf_s) {
+      write_lf(tracks.lf, stretch.first_row);
+    } else {
+      tally_.too_short_for_lf += stretch.rows();
+      if (plan_.band) tracks.columns["fixed_lf_power"].assign(stretch.rows(), kNaN);
+    }
+    write_hf(tracks.hf, breathing_hz, stretch.first_row);
+    for (const auto& [name, values] : tracks.columns) {
+      std::vector<double>& column = result_.columns.try_emplace(name, result_.time_s.size(), kNaN).first->second;
+      std::copy(values.begin(), values.end(), column.begin() + stretch.first_row);
+    }
+  }
+
+  const Tally& tally() const { return tally_; }
+
+ private:
+  // Sets the flags on the way.
+  std::vector<double> usable_breathing_hz(const Stretch& stretch) {
+    std::vector<double> usable_hz;
+    for (Index row = 0; is_guided_ && row < stretch.rows(); ++row) {
+      const Index at = stretch.first_row + row;
+      const double frequency_hz = result_.breathing_frequency_hz[at];
+      result_.breathing_in_lf[at] = frequency_hz < plan_.bands.lf_hz.high;
+      result_.breathing_above_limit[at] = frequency_hz > stretch.ceiling_hz[row];
+      tally_.without_guidance += std::isnan(frequency_hz) ? 1 : 0;
+      usable_hz.push_back(result_.breathing_above_limit[at] ? kNaN : frequency_hz);
+    }
+    return usable_hz;
+  }
+
+  void write_lf(const std::vector<Component>& track, Index first_row) {
+    for (Index row = 0; row < count(track); ++row) {
+      result_.lf_power_ms2[first_row + row] = track[row].power_ms2;
+      result_.lf_frequency_hz[first_row + row] = track[row].frequency_hz;
+      tally_.lf_absent += std::isnan(track[row].power_ms2) ? 1 : 0;
+    }
+  }
+
+  void write_hf(const std::vector<Component>& track, Span<double> breathing_hz, Index first_row) {
+    for (Index row = 0; row < count(track); ++row) {
+      if (is_guided_ && std::isnan(breathing_hz[row])) continue;
+      result_.hf_power_ms2[first_row + row] = track[row].power_ms2;
+      result_.hf_frequency_hz[first_row + row] = is_guided_ ? breathing_hz[row] : track[row].frequency_hz;
+      tally_.hf_absent += std::isnan(track[row].power_ms2) ? 1 : 0;
+    }
+  }
+
+  const Plan& plan_;
+  const Execution& execution_;
+  HrvComponents& result_;
+  bool is_guided_;
+  Tally tally_;
+};
+
+// A hole in the guidance next to slow breathing may well hide more of it, which must not be counted as LF.
+void drop_lf_beside_slow_breathing(HrvComponents& result) {
+  const std::vector<double>& breathing_hz = result.breathing_frequency_hz;
+  const Index size = count(breathing_hz);
+  for (Index first = 0, last = 0; first < size; first = ++last) {
+    while (last < size && std::isnan(breathing_hz[last])) ++last;
+    if ((first > 0 && result.breathing_in_lf[first - 1]) || (last < size && result.breathing_in_lf[last])) {
+      for (Index i = first; i < last; ++i) result.lf_power_ms2[i] = result.lf_frequency_hz[i] = kNaN;
+    }
+  }
+}
+
+}  // namespace
+
+HrvComponents hrv_components(const Recording& recording, const HrvOptions& options) {
+  SettingsReader reader(options.settings, "the method " + options.method);
+  const Plan plan = read_plan(reader, options);
+  require_analysable(recording);
+  CleanBeats beats = clean_beats(recording);
+  const double fs_hz = plan.sampling.fs_hz, step_s = static_cast<double>(plan.sampling.hop) / fs_hz;
+  const std::vector<HeartSignal> signals = heart_signals(recording, beats, fs_hz);
+
+  HrvComponents result;
+  const Range span_s = recorded_span_s(recording);
+  const auto last_sample = static_cast<Index>((span_s.high - span_s.low) * fs_hz + 1e-6);
+  result.time_s = even_axis(span_s.low, step_s, last_sample / plan.sampling.hop + 1);
+  result.breathing_source = options.breathing.source;
+  Guide guide = make_guide(recording, options.breathing, result.time_s, plan.guide, options.execution);
+  result.breathing_frequency_hz = std::move(guide.frequency_hz);
+  if (!guide.confidence.empty()) result.columns["breathing_confidence"] = std::move(guide.confidence);
+
+  Analysis analysis(plan, options.execution, result);
+  const Index reach = plan.band ? plan.band->reach() : plan.parametric->reach(fs_hz);
+  for (const HeartSignal& signal : signals) {
+    poll(options.execution);
+    if (signal.span_s.high - signal.span_s.low < kLeastStretchS) continue;
+    const Stretch stretch = make_stretch(recording, signal, plan.sampling, reach);
+    if (stretch.rows() > 0) analysis.add(stretch);
+  }
+  require(analysis.tally().analysed > 0, "no stretch between gaps and artefacts lasts ", kLeastStretchS,
+          " s; give a longer or cleaner recording");
+  drop_lf_beside_slow_breathing(result);
+
+  result.settings = reader.in_force();
+  result.notes = notes_on(result, analysis.tally(), beats, plan.least_lf_s);
+  result.corrections = std::move(beats.corrections);
+  result.gaps_s = std::move(beats.gaps_s);
+  return result;
+}
+
+}  // namespace eupnea

@@ -1,0 +1,87 @@
+#include "hrv/presence.hpp"
+
+#include <deque>
+
+#include "base/parallel.hpp"
+#include "dsp/running.hpp"
+#include "hrv/periodogram.hpp"
+
+namespace eupnea {
+namespace {
+
+// Long frames leave bins between the peaks even at a slow heart rate.
+constexpr double kFrameS = 64;
+constexpr Index kFramesAveraged = 7;
+// The floor is read from this quantile of the bins, which lies 1.28 standard deviations below their mean.
+constexpr double kFloorQuantile = 0.1;
+constexpr double kFloorDeviations = 1.28;
+// Where the heart rate is not known, the series may hold nothing above half of a slow one.
+constexpr double kCertainTopHz = 0.5;
+constexpr double kSustainedS = 90;
+
+// That quantile of the mean of `frames` half-overlapping periodograms of white noise, by Wilson and Hilferty's formula.
+double expected_quantile(Index frames) {
+  const double spread = 1 / (9 * (0.95 * static_cast<double>(frames) + 0.05));
+  return std::pow(1 - spread - kFloorDeviations * std::sqrt(spread), 3);
+}
+
+double floor_density(const std::deque<std::vector<double>>& frames, double bin_width_hz, const Stretch& stretch,
+                     Index row) {
+  const bool knows_heart_rate = stretch.ceiling_hz[row] < stretch.fs_hz / 2;
+  const double top_hz = knows_heart_rate ? stretch.ceiling_hz[row] : kCertainTopHz;
+  const Index last = nearest_index(top_hz / bin_width_hz - 0.5, 0, count(frames[0]) - 1);
+  std::vector<double> levels;
+  for (Index bin = nearest_index(kLfBandHz.low / bin_width_hz + 0.5, 0, last); bin <= last; ++bin) {
+    double sum = 0;
+    for (const std::vector<double>& frame : frames) sum += frame[bin];
+    levels.push_back(sum * spline_correction(static_cast<double>(bin) * bin_width_hz, stretch.knot_rate_hz[row]));
+  }
+  return quantile(levels, kFloorQuantile) / (static_cast<double>(frames.size()) * expected_quantile(count(frames)));
+}
+
+}  // namespace
+
+PresenceSettings PresenceSettings::read(SettingsReader& reader, bool frequency_is_given) {
+  return {reader.number("least_snr", frequency_is_given ? 2 : 2.75, 0, 1e6), reader.number("least_share", 1e-3, 0, 1)};
+}
+
+std::vector<double> noise_density(const Stretch& stretch, const Execution& execution) {
+  const Index samples = (stretch.rows() - 1) * stretch.hop + 1;
+  const Index frame = nearest_index(kFrameS * stretch.fs_hz, 1, std::max(samples, odd_samples(10, stretch.fs_hz)));
+  const Index shift = divide_up(frame, 2), frame_count = 1 + std::max<Index>(0, samples - frame) / shift;
+  Periodogram periodogram(frame, 1, stretch.fs_hz);
+  std::deque<std::vector<double>> frames;
+  std::vector<double> centre_rows, densities;
+  for (Index i = 0; i < frame_count; ++i) {
+    poll(execution);
+    if (count(frames) == kFramesAveraged) frames.pop_front();
+    frames.push_back(periodogram.density(stretch.z, stretch.first_instant + i * shift));
+    if (count(frames) < std::min(kFramesAveraged, frame_count)) continue;
+    centre_rows.push_back(static_cast<double>((2 * i + 1 - count(frames)) * shift + frame) /
+                          static_cast<double>(2 * stretch.hop));
+    const Index row = nearest_index(centre_rows.back(), 0, stretch.rows() - 1);
+    densities.push_back(floor_density(frames, periodogram.bin_width_hz(), stretch, row));
+  }
+  return interpolate(centre_rows, densities, even_axis(0, 1, stretch.rows()));
+}
+
+void drop_absent(std::vector<Component>& track, const Stretch& stretch, Span<double> noise_ms2_per_hz,
+                 const PresenceSettings& settings) {
+  // Each ratio is capped, so that a strong component does not vouch for the noise that follows its end.
+  std::vector<double> snr(track.size(), 0.0);
+  std::vector<double> was_found(track.size(), 0.0);
+  for (Index row = 0; row < count(track); ++row) {
+    const Component& found = track[row];
+    if (!(found.power_ms2 > settings.least_share * stretch.total_ms2[row] && found.width_hz > 0)) continue;
+    snr[row] = std::min(found.power_ms2 / (noise_ms2_per_hz[row] * found.width_hz), 3 * settings.least_snr);
+    was_found[row] = 1;
+  }
+  const std::vector<double> sustained = running_mean(snr, odd_samples(kSustainedS, 1 / stretch.step_s()));
+  for (Index row = 0; row < count(track); ++row) {
+    const bool is_there =
+        was_found[row] > 0 && sustained[row] >= settings.least_snr && 2 * snr[row] >= settings.least_snr;
+    if (!is_there) track[row] = {kNaN, kNaN, kNaN};
+  }
+}
+
+}  // namespace eupnea

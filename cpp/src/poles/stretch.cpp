@@ -1,0 +1,115 @@
+#include "poles/stretch.hpp"
+
+#include "base/check.hpp"
+#include "beats/validate.hpp"
+#include "dsp/fft.hpp"
+#include "dsp/running.hpp"
+#include "eupnea/filter.hpp"
+#include "poles/extension.hpp"
+
+namespace eupnea {
+namespace {
+
+constexpr int kDetrendOrder = 6;
+// Long enough to hold a period of the LF wave.
+constexpr double kPredictorS = 12;
+constexpr Index kMaxPredictorOrder = 256;
+// Beyond the analysis' reach, the continuation fades out over this time.
+constexpr double kFadeS = 48;
+// A natural spline is too straight over this many knots at each end, which would mislead the prediction.
+constexpr double kUnsoundKnots = 2.5;
+constexpr double kTotalPowerS = 32;
+
+// The first and last `unsound` samples are predicted too.
+std::vector<Complex> continued(const HeartSignal& signal, Index unsound, Index margin, Index fade) {
+  const bool is_analytic = !signal.imaginary_ms.empty();
+  const Complex mean_ms{mean(signal.interval_ms), mean(signal.imaginary_ms)};
+  std::vector<Complex> z;
+  for (Index i = unsound; i < signal.size() - unsound; ++i) {
+    z.push_back(Complex{signal.interval_ms[i], is_analytic ? signal.imaginary_ms[i] : 0} - mean_ms);
+  }
+  z = extend_by_prediction(z, margin + unsound, nearest_index(kPredictorS * signal.fs_hz, 2, kMaxPredictorOrder));
+  for (Index i = 0; i < fade; ++i) {
+    const double gain = square(std::sin(kPi / 2 * static_cast<double>(i) / static_cast<double>(fade)));
+    z[i] *= gain;
+    z[count(z) - 1 - i] *= gain;
+  }
+  return z;
+}
+
+std::vector<Complex> detrended_analytic(std::vector<Complex> z, bool is_analytic, const StretchSettings& settings) {
+  const auto detrended = [&](auto part) {
+    std::vector<double> values(z.size());
+    std::transform(z.begin(), z.end(), values.begin(), part);
+    return butterworth(values, settings.fs_hz, {settings.detrend_hz, settings.fs_hz}, kDetrendOrder);
+  };
+  std::vector<double> real = detrended([](const Complex& value) { return value.real(); });
+  if (!is_analytic) {
+    real.resize(next_fast_length(count(z)), 0.0);
+    z = {};
+    return analytic_signal(real);
+  }
+  const std::vector<double> imaginary = detrended([](const Complex& value) { return value.imag(); });
+  for (Index i = 0; i < count(z); ++i) z[i] = {real[i], imaginary[i]};
+  return z;
+}
+
+std::vector<double> local_power_ms2(Span<Complex> z, double fs_hz) {
+  std::vector<double> power(z.size());
+  for (Index i = 0; i < z.size(); ++i) power[i] = std::norm(z[i]) / 2;
+  const Index width = odd_samples(kTotalPowerS / 2, fs_hz);
+  return running_mean(running_mean(power, width), width);
+}
+
+}  // namespace
+
+StretchSettings StretchSettings::read(SettingsReader& reader, double fs_hz, double lowest_hz) {
+  StretchSettings settings;
+  settings.fs_hz = fs_hz;
+  settings.hop = reader.integer("hop", 1, 1, 100'000);
+  settings.detrend_hz = reader.number("detrend_hz", 0.75 * lowest_hz, 0, lowest_hz);
+  settings.corrects_spline = reader.flag("spline_correction", true);
+  return settings;
+}
+
+Stretch make_stretch(const Recording& recording, const HeartSignal& signal, const StretchSettings& settings,
+                     Index reach) {
+  const Index fade = nearest_index(kFadeS * settings.fs_hz, 1, 1 << 20), margin = reach + fade;
+  const Index offset =
+      nearest_index((signal.start_s - recorded_span_s(recording).low) * settings.fs_hz, 0, Index{1} << 30);
+  const bool is_series = recording.source == Source::hrv;
+  const double series_fs_hz = is_series ? recording.hrv_fs_hz : kInfinity;
+  const bool is_spline = !is_series || series_fs_hz < settings.fs_hz;
+  const double slowest_end_hz =
+      is_series ? series_fs_hz : std::min(signal.mean_rate_hz.front(), signal.mean_rate_hz.back());
+  const Index unsound =
+      is_spline ? nearest_index(kUnsoundKnots * settings.fs_hz / slowest_end_hz, 0, signal.size() / 4) : 0;
+
+  Stretch stretch;
+  stretch.z = detrended_analytic(continued(signal, unsound, margin, fade), !signal.imaginary_ms.empty(), settings);
+  stretch.fs_hz = settings.fs_hz;
+  stretch.hop = settings.hop;
+  stretch.first_row = divide_up(offset, settings.hop);
+  stretch.first_instant = margin + stretch.first_row * settings.hop - offset;
+  stretch.span_s = signal.span_s;
+
+  const bool corrects = is_spline && settings.corrects_spline;
+  const std::vector<double> total_ms2 = local_power_ms2(stretch.z, settings.fs_hz);
+  for (Index i = stretch.first_instant - margin; i < signal.size(); i += settings.hop) {
+    stretch.ceiling_hz.push_back(std::min({signal.mean_rate_hz[i], series_fs_hz, settings.fs_hz}) / 2);
+    stretch.knot_rate_hz.push_back(!corrects ? kInfinity : is_series ? series_fs_hz : signal.mean_rate_hz[i]);
+    stretch.total_ms2.push_back(total_ms2[margin + i]);
+  }
+  return stretch;
+}
+
+double spline_correction(double frequency_hz, double knot_rate_hz) {
+  const double angle = kPi * std::min(frequency_hz / knot_rate_hz, 0.5);
+  if (!(angle > 1e-3)) return 1;
+  const double sine = std::sin(angle);
+  return square((1 - 2 * square(sine) / 3) / square(square(sine / angle)));
+}
+
+ComponentTracks::ComponentTracks(Index rows) : lf(rows, {kNaN, kNaN, kNaN}), hf(lf) {}
+
+}  // namespace eupnea
