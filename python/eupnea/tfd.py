@@ -9,7 +9,6 @@ Defaults are those of Khan, Jönsson and Sandsten (2017), who sample at 4/3 Hz. 
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import TypeAlias
 
 import numpy as np
@@ -35,8 +34,10 @@ def _grid(n_freq: int, band: _Band, hop: int, threads: int | None) -> tuple[int,
     return as_integer(n_freq, "n_freq"), as_range(band, "band"), as_integer(hop, "hop"), as_threads(threads)
 
 
-def _window(window: _Window, name: str, default_length: int, norm: Callable[[Floats], float] | None = None) -> Floats:
-    """A named window is divided by its `norm`."""
+def _window(
+    window: _Window, name: str, default_length: int, *, unit_sum: bool = False, half_energy: bool = False
+) -> Floats:
+    """The keywords say how a named window is scaled."""
     if isinstance(window, str):
         window = (window, default_length)
     if not (isinstance(window, tuple | list) and len(window) == 2 and isinstance(window[0], str)):
@@ -44,7 +45,9 @@ def _window(window: _Window, name: str, default_length: int, norm: Callable[[Flo
     values = _core.signal.window(window[0], as_integer(window[1], f"the length of {name}"))
     if not values.any():
         raise InputError(f"{name} is zero throughout; make it longer")
-    return values / norm(values) if norm else values
+    if half_energy:
+        values /= np.sqrt(2 * np.square(values).sum())
+    return values / values.sum() if unit_sum else values
 
 
 def spwvd(
@@ -64,7 +67,7 @@ def spwvd(
     length. A name alone has 51 samples in time and 127 in lag. Arrays are used as given. A named time window is scaled
     to unit sum, so that a row's mean over all bins is the signal's smoothed power.
     """
-    smoothing = _window(time_window, "time_window", 51, np.sum)
+    smoothing = _window(time_window, "time_window", 51, unit_sum=True)
     lags = _window(lag_window, "lag_window", 127)
     grid = _grid(n_freq, band, hop, threads)
     return TimeFrequencyMap(*_core.tfd.spwvd(_analytic(z), as_number(fs, "fs"), smoothing, lags, grid))
@@ -117,7 +120,7 @@ def s_method(
     `window` is as for `spectrogram`. `width` is the odd count of bins that are combined: 1 gives the spectrogram, and
     components closer than about `width` bins get a cross-term.
     """
-    taper = _window(window, "window", 91, lambda values: np.sqrt(2 * np.square(values).sum()))
+    taper = _window(window, "window", 91, half_energy=True)
     grid = _grid(n_freq, band, hop, threads)
     return TimeFrequencyMap(
         *_core.tfd.s_method(_analytic(z), as_number(fs, "fs"), taper, as_integer(width, "width"), grid)

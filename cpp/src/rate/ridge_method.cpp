@@ -102,6 +102,7 @@ Track RidgeMethod::run(const MakeDistribution& make_distribution) const {
     return recorded_span_s(call_.recording).low + static_cast<double>(stretch.first_row) * track.step_s;
   };
 
+  // Every stretch has these bins.
   MapGrid grid = MapGrid::make(options_.hop, fs_hz_, options_);
   if (call_.keep_map) {
     grid.rows = stretches.back().first_row + count(stretches.back().ceiling_hz) - stretches.front().first_row;

@@ -7,6 +7,7 @@
 
 #include "base/check.hpp"
 #include "eupnea/tfd.hpp"
+#include "tfd/frames.hpp"
 #include "tfd/wigner_history.hpp"
 
 namespace eupnea {
@@ -52,9 +53,9 @@ struct Tables {
   }
 };
 
-class Writer {
+class AdtfdWriter {
  public:
-  Writer(const std::shared_ptr<const Tables>& tables, WignerHistory history)
+  AdtfdWriter(const std::shared_ptr<const Tables>& tables, WignerHistory history)
       : tables_(tables),
         history_(std::move(history)),
         folds_(2 * (tables->kernel.reach + 1) * kLagWidth),
@@ -73,7 +74,8 @@ class Writer {
       filter_along_time(row);
       for (Index column = 0; column < std::min(tables_->kernel.phases, bins); ++column) steer_phase(column);
       for (Index lane = 0; lane < std::min(kLanes, rows - row); ++lane) {
-        for (Index bin = 0; bin < bins; ++bin) out[row + lane][bin] = unit * values_[bin * kLanes + lane];
+        double* target = out[row + lane];
+        for (Index bin = 0; bin < bins; ++bin) target[bin] = unit * values_[bin * kLanes + lane];
       }
     }
   }
@@ -111,8 +113,8 @@ class Writer {
       if (lag == 0 || 2 * lag == length) {
         input[lag] = own + opposite;
       } else {
-        input[lag] = opposite;
-        input[length - lag] = own;
+        assign(input[lag], opposite);
+        assign(input[length - lag], own);
       }
     }
     return tables_->plan.forward(input, input + length);
@@ -158,7 +160,7 @@ class Writer {
       for (Index i = 0; i < kStripBins; ++i) {
         // The larger of |even + odd| and |even - odd|.
         const V fit = abs(V::load(&even[angle][i * kLanes])) + abs(V::load(&odd[angle][i * kLanes]));
-        chosen[i] = max(chosen[i], (fit > best[i]) & label);
+        chosen[i] = select(fit > best[i], label, chosen[i]);
         best[i] = max(best[i], fit);
       }
     }
@@ -209,7 +211,9 @@ Distribution adtfd_distribution(Span<Complex> z, double fs_hz, const Directional
   // Long enough that the rows shared with the next block cost little, but no longer than Ctrl-C can wait.
   const Index packs = divide_up(2 * kernel.reach + 16, 4 * new_instants);
   distribution.block_rows = 8 * nearest_index(2e7 / distribution.row_ns, 1, packs);
-  distribution.make_writer = [tables, history = WignerHistory(z, grid, kernel)] { return Writer(tables, history); };
+  distribution.make_writer = [tables, history = WignerHistory(z, grid, kernel)] {
+    return AdtfdWriter(tables, history);
+  };
   return distribution;
 }
 

@@ -42,9 +42,9 @@ struct Tables {
         round_spread(std::sqrt(settings.volume * plane.extent / kPi)) {}
 };
 
-class Writer {
+class AokWriter {
  public:
-  Writer(Span<Complex> z, const std::shared_ptr<const Tables>& tables, LagTransform transform)
+  AokWriter(Span<Complex> z, const std::shared_ptr<const Tables>& tables, LagTransform transform)
       : tables_(tables),
         transform_(std::move(transform)),
         frames_(z, 2 * tables->plane.lags - 1),
@@ -109,12 +109,14 @@ class Writer {
       for (Index shift = 1; shift <= reach; ++shift) {
         products[dopplers - shift] = products[dopplers - shift] + product(-shift);
       }
+      // The window's two ends can fall on one point of the transform, and then share its weight.
+      if (2 * reach == dopplers) products[reach] = products[reach].scaled(0.5);
       const Split<V>* spectrum = tables_->plan.forward(products, products + dopplers);
       // Relative to the window's energy, so that nothing depends on the signal's scale.
       if (lag == 0) scale = V(1.0) / max(spectrum[0].re, kTiny);
       for (Index bin = 0; bin < dopplers; ++bin) {
         const Split<V> relative = spectrum[bin].scaled(scale);
-        ambiguity_[lag * dopplers + bin] = spectrum[bin];
+        assign(ambiguity_[lag * dopplers + bin], spectrum[bin]);
         power_[lag * dopplers + bin] = madd(relative.re, relative.re, relative.im * relative.im);
       }
     }
@@ -149,7 +151,7 @@ class Writer {
   void find_gradient() {
     const AmbiguityPlane& plane = tables_->plane;
     // Keeps c^(2 r) a normal number.
-    const V least_spread = std::sqrt(plane.extent / 256);
+    const V least_spread = std::sqrt(std::max(plane.extent, 4.0) / 256);
     const V* power = ray_power_.data();
     for (Index first = 0; first < plane.rays; first += kBundle) {
       const Index radii = plane.bundle_radii[first / kBundle];
@@ -241,7 +243,7 @@ Distribution aok_distribution(Span<Complex> z, double fs_hz, const AokSettings& 
   distribution.grid = grid;
   distribution.row_ns = transform.row_ns() + instant_ns * static_cast<double>(instants_per_row);
   distribution.block_rows = nearest_index(1e8 / distribution.row_ns, 1, 256);
-  distribution.make_writer = [=] { return Writer(z, tables, transform); };
+  distribution.make_writer = [=] { return AokWriter(z, tables, transform); };
   return distribution;
 }
 

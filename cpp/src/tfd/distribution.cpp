@@ -15,13 +15,27 @@ constexpr const char* kMismatch =
 
 // Calls `make_visitor()` once per thread, and its result with (writer, first row, rows) for each block.
 template <typename MakeVisitor>
-void for_each_row_block(const Distribution& distribution, const Execution& execution, MakeVisitor make_visitor) {
+void for_each_row_block(const Distribution& distribution, Index blocks_per_task, const Execution& execution,
+                        MakeVisitor make_visitor) {
   const Index rows = distribution.grid.rows, block_rows = distribution.block_rows;
-  for_each_block(divide_up(rows, block_rows), distribution.row_ns * static_cast<double>(rows), execution, [&] {
-    return [&, writer = distribution.make_writer(), visit = make_visitor()](Index block) mutable {
-      visit(writer, block * block_rows, std::min(block_rows, rows - block * block_rows));
+  const Index task_rows = block_rows * blocks_per_task;
+  for_each_block(divide_up(rows, task_rows), distribution.row_ns * static_cast<double>(rows), execution, [&] {
+    return [&, writer = distribution.make_writer(), visit = make_visitor()](Index task) mutable {
+      for (Index first = task * task_rows; first < std::min(rows, (task + 1) * task_rows); first += block_rows) {
+        visit(writer, first, std::min(block_rows, rows - first));
+      }
     };
   });
+}
+
+// Two threads that first touch the same huge page both clear it, so each takes a page's worth of blocks at a time,
+// as long as that leaves many short tasks.
+Index blocks_per_page(const Distribution& distribution) {
+  constexpr double kPageValues = 1 << 18, kLongestTaskNs = 5e6, kFewestTasks = 16;
+  const MapGrid& grid = distribution.grid;
+  const double rows = std::min({kPageValues / static_cast<double>(grid.bins), kLongestTaskNs / distribution.row_ns,
+                                static_cast<double>(grid.rows) / kFewestTasks});
+  return nearest_index(rows / static_cast<double>(distribution.block_rows), 1, 1 << 18);
 }
 
 }  // namespace
@@ -58,7 +72,7 @@ TimeFrequencyMap blank_map(const MapGrid& grid, double start_s) {
 }
 
 void render_into(const Distribution& distribution, Rows<double> values, const Execution& execution) {
-  for_each_row_block(distribution, execution, [&] {
+  for_each_row_block(distribution, blocks_per_page(distribution), execution, [&] {
     return [&](const RowWriter& write, Index first, Index rows) { write(first, rows, values.from(first, 0)); };
   });
 }
@@ -73,7 +87,7 @@ std::vector<double> trace_ridge_hz(const Distribution& distribution, Span<double
                                    const Execution& execution) {
   const MapGrid& grid = distribution.grid;
   std::vector<double> ridge(grid.rows);
-  for_each_row_block(distribution, execution, [&] {
+  for_each_row_block(distribution, 1, execution, [&] {
     return [&, block = AlignedVector<double>(distribution.block_rows * grid.bins)](const RowWriter& write, Index first,
                                                                                    Index rows) mutable {
       const Rows<double> values{block.data(), grid.bins};

@@ -54,7 +54,7 @@ Distribution s_method_distribution(Span<Complex> z, double fs_hz, Span<double> w
   Distribution distribution;
   distribution.grid = grid;
   distribution.row_ns = transform.row_ns() + 0.1 * static_cast<double>(grid.bins * (width + 8));
-  distribution.block_rows = 8 * nearest_index(2e5 / distribution.row_ns, 1, 64);
+  distribution.block_rows = 8 * nearest_index(1e5 / distribution.row_ns, 1, 4);
   distribution.make_writer = [=] {
     return [own = transform, grid, reach](Index first_row, Index rows, Rows<double> out) mutable {
       for (Index row = 0; row < rows; row += V::kLanes) {

@@ -23,8 +23,8 @@ struct ShortTimeTransform::Tables {
   std::optional<FftPlan<double>> plan;
 
   /// A window far shorter than the period goes as `phases` short transforms, of which phase p gives the bins
-  /// p, p + phases, p + 2 phases ... A narrow band or an awkward period goes as a convolution with a chirp instead,
-  /// and has no phases.
+  /// p, p + phases, p + 2 phases ... A narrow band, a long window or an awkward period goes as a convolution with a
+  /// chirp instead, and has no phases.
   Index phases = 0;
   /// The window times its twiddles, by phase and tap.
   std::vector<Complex> weights;
@@ -73,7 +73,7 @@ ShortTimeTransform::ShortTimeTransform(Span<Complex> z, Span<double> window, Ind
   const Index phases = period / length, chirp_length = next_fast_length(window.size() + bins - 1);
   const double phases_ns = static_cast<double>(phases) * transform_ns(length);
   const double chirp_ns = 2 * transform_ns(chirp_length);
-  if (is_fast_length(length) && phases_ns < chirp_ns) {
+  if (is_fast_length(length) && length >= window.size() && phases_ns < chirp_ns) {
     tables->plan_phases(window, length);
   } else {
     tables->plan_chirp(window, chirp_length);
@@ -104,16 +104,15 @@ void ShortTimeTransform::by_phases() {
   for (Index first = 0; first < std::min(phases, bins); ++first) {
     const Index bin = wrapped(tables.first_bin + first, tables.period);
     const Complex* weights = &tables.weights[bin % phases * taps];
-    Index slot = wrapped(-(taps / 2), length);
-    const auto advance = [&slot, length] { slot = slot + 1 == length ? 0 : slot + 1; };
-    Index i = 0;
-    for (; i < std::min(taps, length); ++i, advance()) input[slot] = frames_[i] * spread(weights[i]);
-    for (; i < length; ++i, advance()) input[slot] = {0.0, 0.0};
-    for (; i < taps; ++i, advance()) input[slot] = input[slot] + frames_[i] * spread(weights[i]);
+    const Index centre = taps / 2;
+    for (Index i = centre; i < taps; ++i) input[i - centre] = frames_[i] * spread(weights[i]);
+    for (Index i = taps - centre; i < length - centre; ++i) input[i] = {0.0, 0.0};
+    for (Index i = 0; i < centre; ++i) input[length - centre + i] = frames_[i] * spread(weights[i]);
 
     const Split<V>* result = tables.plan->forward(input, input + length);
-    slot = bin / phases;
-    for (Index column = first; column < bins; column += phases, advance()) out[column] = result[slot];
+    for (Index column = first, i = bin / phases; column < bins; column += phases, i = i + 1 == length ? 0 : i + 1) {
+      assign(out[column], result[i]);
+    }
   }
 }
 

@@ -1,0 +1,197 @@
+"""eupnea compare"""
+
+from __future__ import annotations
+
+import argparse
+import contextlib
+import dataclasses
+import itertools
+import math
+import os
+import sys
+import time
+from typing import TypeAlias
+
+import numpy as np
+
+from .. import evaluate
+from .._arrays import Floats, as_threads
+from .._errors import InputError, MissingExtraError
+from .._map import TimeFrequencyMap
+from .._output import require_writable
+from .._plot.canvas import require_picture_path
+from .._plot.compare import plot_comparison
+from .._rate import BreathingRate, breathing_rate, methods
+from .._read import read, read_breathing
+from .._recording import Recording, Waveform
+from . import options
+from .reading import add_reading_arguments, reading_options
+
+_Reference: TypeAlias = tuple[Floats, Floats]
+
+# Concentration counts cells, so every map is measured in those of Khan et al.: 0.75 s by 1/768 Hz.
+_CELL_AREA = 0.75 / 768
+_OUTLIER_PER_MIN = 0.3
+# A day's map takes about 300 MB.
+_LONGEST_MAP_S = 26 * 3600
+_DRAWN_INSTANTS = 1000
+# Lower than the paper's 6, which takes the second harmonic of slow breathing for its rate.
+_REFERENCE_BAND_PER_MIN = (4.0, 108.0)
+
+_COLUMNS = ["method", "concentration", "time (ms)", "median (/min)"]
+_ERROR_COLUMNS = ["mean error (/min)", "RMS error (/min)", "outliers (%)"]
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="intervals, beat times, an ECG or a pulse wave")
+    parser.add_argument(
+        "--reference", metavar="FILE", help="a measured breathing rate or waveform; default: FILE's own, if it has one"
+    )
+    parser.add_argument("--reference-column", metavar="NAME", help="the reference's column or channel")
+    parser.add_argument("--reference-fs", type=float, metavar="HZ", help="the sampling rate of a reference waveform")
+    parser.add_argument("--methods", type=_method_names, metavar="A,B", help=f"default: all ({', '.join(methods())})")
+    options.add_band_argument(parser)
+    picture = parser.add_mutually_exclusive_group()
+    picture.add_argument("--plot", metavar="OUT.png", help="default: NAME-compare.png here, under a name not yet taken")
+    picture.add_argument("--no-plot", action="store_true", help="only print the table")
+    options.add_threads_argument(parser)
+    add_reading_arguments(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    as_threads(arguments.threads)
+    recording = read(arguments.file, **reading_options(arguments))
+    reference = _read_reference(arguments, recording)
+    if arguments.plot is not None:
+        inputs = [*recording.source.get("files", ()), *filter(None, [arguments.reference])]
+        require_writable(arguments.plot, inputs)
+        with contextlib.suppress(MissingExtraError):  # The table comes first; drawing will say what is missing.
+            require_picture_path(arguments.plot)
+
+    results, rows, refusals = [], [], {}
+    for method in arguments.methods or methods():
+        try:
+            result, cells = _run_method(method, recording, arguments)
+        except InputError as error:
+            refusals[method] = " ".join(str(error).splitlines())
+            continue
+        results.append(result)
+        rows.append(cells + (_error_cells(result, reference) if reference else []))
+    if not results:
+        raise InputError(next(iter(refusals.values())))
+
+    print(f"Read: {recording.describe()}\n")
+    _print_table([_COLUMNS + (_ERROR_COLUMNS if reference else []), *rows], refusals)
+    print("\nA lower concentration is a sharper map." + " Outliers are over 5 mHz (0.3/min) off." * bool(reference))
+    for note in dict.fromkeys(note for result in results for note in result.notes):
+        print("Note:", note)
+    if not arguments.no_plot:
+        _draw(results, reference, arguments)
+
+
+def _method_names(text: str) -> list[str]:
+    names = list(dict.fromkeys(name.strip() for name in text.split(",")))
+    for name in names:
+        if name not in methods():
+            raise argparse.ArgumentTypeError(f"there is no method {name!r} (choose from {', '.join(methods())})")
+    return names
+
+
+def _span_s(recording: Recording) -> tuple[float, float]:
+    if recording.beat_times.size:
+        return float(recording.beat_times[0]), float(recording.beat_times[-1])
+    duration_s = len(recording.samples) / recording.fs if recording.samples is not None and recording.fs else 0
+    return recording.start, recording.start + duration_s
+
+
+def _rate_of(waveform: Waveform, arguments: argparse.Namespace) -> _Reference:
+    """A narrow --band binds the methods, not the truth."""
+    ends = [*_REFERENCE_BAND_PER_MIN, *(arguments.band or ())]
+    return evaluate.reference_rate(waveform, band=(min(ends), max(ends)), threads=arguments.threads)
+
+
+def _read_reference(arguments: argparse.Namespace, recording: Recording) -> _Reference | None:
+    if arguments.reference is None:
+        if arguments.reference_column is not None or arguments.reference_fs is not None:
+            raise InputError("--reference-column and --reference-fs describe a reference file; add --reference FILE")
+        try:
+            return _rate_of(recording.breathing, arguments) if recording.breathing else None
+        except InputError as error:
+            print(f"eupnea: the file's own breathing is left out: {error}", file=sys.stderr)
+            return None
+
+    found = read_breathing(arguments.reference, column=arguments.reference_column, fs=arguments.reference_fs)
+    if isinstance(found, Waveform):
+        found = _rate_of(found, arguments)
+    time_s, per_min = found
+    start_s, end_s = _span_s(recording)
+    if not np.isfinite(per_min[(time_s >= start_s) & (time_s <= end_s)]).any():
+        raise InputError(
+            f"{arguments.reference} has no rate within the recording's {start_s:.0f} to {end_s:.0f} s; "
+            "put both files on one clock"
+        )
+    return time_s, per_min
+
+
+def _run_method(method: str, recording: Recording, arguments: argparse.Namespace) -> tuple[BreathingRate, list[str]]:
+    """The result, with no more of its map than a picture can show, and its first cells in the table."""
+    start_s, end_s = _span_s(recording)
+    started = time.perf_counter()
+    result = breathing_rate(
+        recording, method, arguments.band, arguments.threads, keep_map=end_s - start_s <= _LONGEST_MAP_S
+    )
+    elapsed_ms = 1000 * (time.perf_counter() - started)
+
+    concentration = math.nan
+    if (full := result.map) is not None and min(full.values.shape) > 1:
+        cell_area = np.median(np.diff(full.time)) * np.median(np.diff(full.frequency))
+        concentration = evaluate.concentration(full) * float(cell_area) / _CELL_AREA
+        step = -(-len(full.time) // _DRAWN_INSTANTS)
+        thinned = TimeFrequencyMap(full.time[::step], full.frequency, full.values[::step].copy())
+        result = dataclasses.replace(result, map=thinned)
+    median = evaluate.median_mad(result.rate)[0]
+    return result, [method, _cell(concentration, ".0f"), _cell(elapsed_ms, ".1f"), _cell(median, ".1f")]
+
+
+def _error_cells(result: BreathingRate, reference: _Reference) -> list[str]:
+    """At the reference's own instants, so that nothing is made up across its gaps."""
+    time_s, truth = reference
+    estimate = np.interp(time_s, result.time, result.rate, left=np.nan, right=np.nan)
+    return [
+        _cell(evaluate.mean_absolute_error(estimate, truth), ".2f"),
+        _cell(math.sqrt(evaluate.mse(estimate, truth)), ".2f"),
+        _cell(100 * evaluate.outlier_share(estimate, truth, _OUTLIER_PER_MIN), ".0f"),
+    ]
+
+
+def _cell(value: float, form: str) -> str:
+    return format(value, form) if math.isfinite(value) else "-"
+
+
+def _print_table(rows: list[list[str]], refusals: dict[str, str]) -> None:
+    name_width = max(map(len, [*(row[0] for row in rows), *refusals]))
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for name, *cells in rows:
+        print(
+            name.ljust(name_width),
+            *(cell.rjust(width) for cell, width in zip(cells, widths[1:], strict=True)),
+            sep="  ",
+        )
+    for name, reason in refusals.items():
+        print(f"{name.ljust(name_width)}  refused: {reason}")
+
+
+def _draw(results: list[BreathingRate], reference: _Reference | None, arguments: argparse.Namespace) -> None:
+    stem = (
+        "eupnea" if arguments.file == "-" else os.path.splitext(os.path.basename(os.path.normpath(arguments.file)))[0]
+    )
+    names = (f"{stem}-compare{f'-{copy}' * (copy > 1)}.png" for copy in itertools.count(1))
+    path = arguments.plot or next(name for name in names if not os.path.lexists(name))
+    try:
+        plot_comparison(results, reference, path)
+    except InputError as error:
+        if arguments.plot is not None:
+            raise
+        print(f"eupnea: no picture was saved: {error}", file=sys.stderr)
+    else:
+        print("Picture:", path)
