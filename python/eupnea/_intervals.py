@@ -24,6 +24,11 @@ def mostly_ascends(values: Floats) -> bool:
     return bool(rises >= 2 and falls <= 0.05 * rises and 5 * rises >= known.size)
 
 
+def are_rate_and_interval(first: Floats, second: Floats) -> bool:
+    """Whether one is the heart rate in beats/min that goes with the other's intervals in ms."""
+    return bool(first.size >= 10 and np.mean(np.abs(first * second / 60_000 - 1) < 0.15) > 0.8)
+
+
 def interval_unit(intervals: Floats, unit: str | None) -> str:
     """The unit that makes heartbeats of these intervals: the one given, or else the only one that does."""
     typical = quantile(intervals)

@@ -70,6 +70,6 @@ def test_labels_and_heart_rate_files(shared):
 
 def test_real_intervals_are_never_taken_for_a_waveform(shared, tmp_path):
     for path in sorted(shared.glob("recordings/*/*/beats.csv")):
-        intervals_s = np.diff(eupnea.read(path).beat_times)
+        intervals_s = np.diff(np.loadtxt(path, skiprows=1))
         (tmp_path / "rr.txt").write_text("\n".join(f"{1000 * value:.1f}" for value in intervals_s))
         assert eupnea.read(tmp_path / "rr.txt").source["count"] == intervals_s.size

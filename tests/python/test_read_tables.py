@@ -67,6 +67,14 @@ LAYOUTS = {
     "empty cells elsewhere": table("{t:.3f},,{rr},", "time,note,rr,hr\n"),
     "row of units": table("{t:.3f},{rr}", "Time,RR\n(s),(ms)\n"),
     "title and comments": table("{rr}", "Morning reading\nAge: 34\n# strap H10\nrr\n# lying\n") + "# end\n",
+    "misleading title": table("{rr}", "Slow breathing and heart rate\n\n"),
+    "rate of the source ecg": table("{rr}", "# RR intervals from an ECG\n# Sampling rate: 1000 Hz\n"),
+    "intervals called time": table("{s}", "time\n"),
+    "row of units with dashes": table("{i},{rr},61", "beat,RR,HR\n-,ms,-\n"),
+    "code fence": table("{rr}", "```csv\n") + "```\n",
+    "full-width digits": table("{s}").translate({code: code + 0xFEE0 for code in b"0123456789."}),
+    "a count that is no clock": table("{i}0,{rr}", "steps,rr\n"),
+    "clock rounded by a spreadsheet": table("1.67589E+12,{rr}", "timestamp,rr\n"),
     "numbers above the header": table("{i},{rr}", "34,70\nbeat,rr\n"),
     "commented header": table("{t:.3f} {rr}", "# time rr\n"),
     "excel hint": table("{i};{rr}", "sep=;\nNr;RR\n"),
@@ -79,6 +87,8 @@ LAYOUTS = {
     "both units": table("{s},{rr}", "rr_s,rr_ms\n"),
     "heart rate beside": table("61,{rr}", "HR,RR\n"),
     "heart rate after": table("{rr},61", "RR,HR\n"),
+    "unnamed heart rate beside": table("61,{rr}"),
+    "unnamed heart rate after": table("{rr},61"),
     "r": table('"{i}",{rr}', '"","x"\n'),
     "r with made-up names": table('"{i}",{rr}', '"","V1"\n'),
     "r table": table('"{i}" {t:.3f} {rr}', '"time" "rr"\n'),
@@ -131,6 +141,7 @@ def test_standard_input(monkeypatch, pack):
         "%d.%m.%Y %H:%M:%S,%f",
         "%m/%d/%Y %I:%M:%S.%f %p",
         "%d/%m/%y %H:%M:%S.%f",
+        "%a %d %b %Y %H:%M:%S.%f",
         "%H:%M:%S.%f",
         "%M:%S.%f",
     ],
@@ -180,6 +191,19 @@ def test_a_bad_cell_is_named_by_its_line(tmp_path, cell, line):
     lines[line - 1] = cell
     with pytest.raises(eupnea.InputError, match=f"line {line} holds '{cell}'"):
         read(tmp_path, "\n".join(lines))
+
+
+@pytest.mark.parametrize("row", ["1,about 985", "1,#DIV/0!", "1,985?"])
+def test_a_bad_first_row_is_not_taken_for_a_title(tmp_path, row):
+    with pytest.raises(eupnea.InputError, match="line 2 holds"):
+        read(tmp_path, table("{i},{rr}", f"beat,rr\n{row}\n"))
+
+
+def test_rows_of_several_people_or_in_reverse_are_refused(tmp_path):
+    with pytest.raises(eupnea.InputError, match="several people"):
+        read(tmp_path, table("A,{rr}", "subject,rr\n") + table("B,{rr}"))
+    with pytest.raises(eupnea.InputError, match="runs backwards"):
+        read(tmp_path, "time,rr\n" + "\n".join(table("{t},{rr}").split()[::-1]))
 
 
 def test_unquoted_thousands_in_a_comma_table_are_refused(tmp_path):

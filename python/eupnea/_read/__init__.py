@@ -1,7 +1,7 @@
 """Opening files.
 
 Each format's module turns a `Source` into `Contents`, a list of named channels. Choosing among them, and every
-question of units, rates and gaps, is settled once for all formats, in `choose`, `interpret` and `clock`.
+question of units, rates and gaps, is settled once for all formats: see `choose`, `beats`, `waveforms` and `clock`.
 """
 
 from __future__ import annotations

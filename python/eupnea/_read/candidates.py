@@ -18,7 +18,8 @@ _NEVER += r"tmp|bak|xws|nii|zip|tar|mp4|mov|gpx|tcx)"
 _PAPERWORK = r"(readme|license|licence|copying|changes|changelog|notes?|info|records|annotators|sha\d*sums|md5sums)\b"
 _EMPATICA_SIDECARS = {"acc.csv", "eda.csv", "temp.csv", "hr.csv", "tags.csv"}
 _BIDS_TABLES = r"(^participants|_(events|scans|sessions|channels|stim))\.tsv"
-_RESULT_HEADERS = r"time_s,(breaths_per_min|lf_)|.*\bbreaths_per_min\b|(file|path|recording|input),.*\b(status|error)\b"
+_RESULT_COLUMNS = r"\bbreaths_per_min\b|\blf_power"
+_SUMMARY_HEADER = r"(file|path|recording|input),.*\b(status|error)\b"
 
 
 def may_be_recording(path: FilePath) -> bool:
@@ -51,7 +52,11 @@ def _may_hold_beats(source: Source, name: str) -> bool:
     head = decode(source.head).lstrip()
     if name in _EMPATICA_SIDECARS and re.match(r"[12]\d{9}|\d{4}-\d\d-\d\d |$", head):
         return False
-    if re.match(_RESULT_HEADERS, head[:500]) or re.search(r'"format": *"eupnea\.', head[:200]):
+    header = head.partition("\n")[0][:500]
+    has_beats = any(names.role_of(title) in ("rr", "beats", "ecg", "ppg") for title in header.split(","))
+    if re.match(_SUMMARY_HEADER, header) or (re.search(_RESULT_COLUMNS, header) and not has_beats):
+        return False
+    if re.search(r'"format": *"eupnea\.', head[:200]):
         return False
     if source.suffix == ".json":
         return bool(

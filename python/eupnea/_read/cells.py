@@ -16,6 +16,9 @@ NUMBER = r"[-+]?(?:\d+(?:[.,' ]\d{3})*(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?"
 DATE = r"\d{1,4}[-/.]\d{1,2}[-/.]\d{2,4}"
 TIME = r"\d{1,3}:\d\d(?::\d\d)?(?:[.,:]\d+)?"
 STAMP = rf"\[?(?:({DATE})(?:,? +|[T_]))?({TIME}) ?([AaPp][Mm])? ?(Z|UTC|[-+]\d\d:?\d\d)?(?: ({DATE}))?\]?"
+_WORDY_DATE = r"(?i)\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\W{1,2}\d"
+# These stand where a number should, so their row is no title or comment.
+FAULTY_NUMBER = r"(?i)[-+]?inf(inity)?|#(div/0!|value!|ref!|num!|name\?|wert!)"
 _TIME_UNIT = r" ?(?:ms|s)$"
 _GROUPED = r"[-+]?[1-9]\d{0,2}(?:%s\d{3})+"
 
@@ -35,7 +38,10 @@ def is_number(cell: str) -> bool:
 
 
 def is_stamp(cell: str) -> bool:
-    return ":" in cell and bool(re.fullmatch(STAMP, cell))
+    """A time with or without a date. Of a date with the month in words, only the time will be read."""
+    if ":" not in cell or len(cell) > 60:
+        return False
+    return bool(re.fullmatch(STAMP, cell) or (re.search(_WORDY_DATE, cell) and re.search(r"\d:\d\d:\d\d", cell)))
 
 
 def kind_of(cell: str) -> str:
@@ -44,7 +50,7 @@ def kind_of(cell: str) -> str:
         return ""
     if is_stamp(cell):
         return "stamp"
-    if is_number(cell):
+    if is_number(cell) or re.fullmatch(FAULTY_NUMBER, cell):
         return "number"
     is_list = re.fullmatch(r"[\[(]?\d[\d. ,;|]*[\])]?", cell) and re.search(r"[ ,;|\[(]", cell)
     return "list" if is_list else "text"

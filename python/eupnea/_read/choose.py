@@ -8,12 +8,13 @@ import numpy as np
 
 from .._arrays import Floats, quantile
 from .._errors import InputError
-from .._intervals import EXPORT_INTERVALS, PER_SECOND, mostly_ascends
+from .._intervals import EXPORT_INTERVALS, PER_SECOND, are_rate_and_interval, mostly_ascends
 from . import clock
 from .contents import Channel, Contents, Options
 
 _LEAST_WAVEFORM_HZ = 10
 _WHICH_WAVEFORM = "give --kind ecg or --kind ppg (kind=)"
+_OR_INTERVALS = ", or --kind rr if it holds intervals"
 
 
 def choose(contents: Contents, options: Options) -> tuple[Channel, str]:
@@ -106,7 +107,7 @@ def _only(channels: list[Channel], contents: Contents) -> Channel:
         if not 0 < quantile(ratio, 1) < 1.01 * quantile(ratio, 0):
             raise InputError(
                 f"the heartbeats could be in any of the columns {contents.listing(channels)}; "
-                "choose one with --column (column=)"
+                "choose one with --column (column=), or if they are one series, save it with one value per line"
             )
     return next((channel for channel in channels if channel.unit in PER_SECOND), first)
 
@@ -115,11 +116,22 @@ def _by_elimination(contents: Contents, options: Options) -> Channel:
     if contents.with_role("heart_rate") and not options.kind:
         raise _heart_rate_error(contents.with_role("heart_rate")[0], contents)
     mark_unnamed_clocks(contents)
+    for time in contents.with_role("time"):
+        if not (
+            time.is_calendar or time.values.size < 8 or mostly_ascends(time.values) or mostly_ascends(-time.values)
+        ):
+            time.role = ""  # such as "time (ms)" above intervals
     unnamed, clocks = contents.with_role(""), contents.with_role("time")
     if clocks and (options.kind == "beats" or (not unnamed and contents.with_role("label"))):
         return clocks[0]
     if len(unnamed) > 1 and options.kind in (None, "rr") and not any(channel.fs for channel in unnamed):
         unnamed = [channel for channel in unnamed if _follows_the_clock(channel, contents)] or unnamed
+    if (
+        len(unnamed) == 2
+        and unnamed[0].group == unnamed[1].group
+        and are_rate_and_interval(*(c.values for c in unnamed))
+    ):
+        return max(unnamed, key=lambda channel: quantile(channel.values))
     if unnamed and not unnamed[0].fs:
         return _only(unnamed, contents)
     if len(unnamed) == 1:
@@ -152,17 +164,25 @@ def _kind_of(channel: Channel, contents: Contents, options: Options) -> str:
         raise _heart_rate_error(channel, contents)
     if channel.role in ("ecg", "ppg"):
         return channel.role
-    if channel.role == "time" or mostly_ascends(channel.values):
+    # A handful of intervals can rise by chance.
+    may_be_times = channel.values.size >= 8 or channel.role in ("time", "beats")
+    if (
+        channel.is_calendar
+        or (channel.role == "beats" and channel.fs)
+        or (may_be_times and mostly_ascends(channel.values))
+    ):
         return "beats"
     if channel.role == "rr" or options.unit:
         return "rr"
     rate = options.fs or _rate_of(channel, contents)
     if rate >= _LEAST_WAVEFORM_HZ and not clock.is_stepped_by(channel, contents.beside(channel, "time")):
-        raise InputError(f"column {title!r} is a waveform at {rate:g} Hz of unknown kind; {_WHICH_WAVEFORM}")
+        raise InputError(
+            f"column {title!r} is a waveform at {rate:g} Hz of unknown kind; {_WHICH_WAVEFORM}{_OR_INTERVALS}"
+        )
     if channel.unit not in ("", "samples", *PER_SECOND) or _looks_like_waveform(channel.values):
         raise InputError(
-            f"column {title!r} looks like a waveform, with no rate or kind; {_WHICH_WAVEFORM} and --fs (fs=), "
-            "or --kind rr if it holds intervals"
+            f"column {title!r} looks like a waveform, with no rate or kind; {_WHICH_WAVEFORM} and --fs (fs=)"
+            f"{_OR_INTERVALS}"
         )
     return "rr"
 

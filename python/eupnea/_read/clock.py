@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from .._arrays import Floats, quantile
 from .._errors import InputError
-from .._intervals import PER_SECOND, interval_unit
+from .._intervals import PER_SECOND, interval_unit, mostly_ascends
 from .contents import Channel, require_sample_count
 
 Indices: TypeAlias = NDArray[np.intp]
@@ -50,19 +50,28 @@ def origin_of(times_s: Floats) -> float:
     return first if abs(first) > _EPOCH_S else 0.0
 
 
+def _known_scale(clock: Channel) -> float | None:
+    """Ticks per second, from the clock's stated unit, or from its size if it counts from 1970 or 2000."""
+    size = abs(quantile(clock.values))
+    by_size = (scale for scale in _GUESSED_SCALES if size > 1e9 and 5e8 < size / scale < 4e9)
+    return PER_SECOND.get(clock.unit) or next(by_size, None)
+
+
 def in_seconds(clock: Channel, least_rate: float) -> Floats | None:
     """The clock in its stated unit, or else in the largest one that gives `least_rate` rows per second."""
     step = _typical_step(clock.values)
     if not step > 0:
         return None
-    if clock.unit in PER_SECOND:
-        return clock.values / PER_SECOND[clock.unit]
-    size = abs(quantile(clock.values))
-    if size > 1e9 and (scale := next((s for s in _GUESSED_SCALES if 5e8 < size / s < 4e9), None)):
+    if scale := _known_scale(clock):
         return clock.values / scale
     if step == 1 and least_rate > 1:
         return None  # milliseconds or a count of samples
     return next((clock.values / scale for scale in _GUESSED_SCALES if scale / step >= least_rate), None)
+
+
+def require_forward(clocks: list[Channel]) -> None:
+    if clocks and all(mostly_ascends(-clock.values) for clock in clocks):
+        raise InputError("its clock runs backwards; sort the rows from the earliest to the latest")
 
 
 def rows_per_second(clocks: list[Channel], least_rate: float) -> float:
@@ -99,8 +108,9 @@ def stamps_for(intervals_s: Floats, rows: Indices, clocks: list[Channel]) -> lis
     for clock in clocks:
         stamps = _filled(clock.values[rows])
         pace = _typical_step(stamps) / quantile(intervals_s)
-        scales = [PER_SECOND[clock.unit]] if clock.unit in PER_SECOND else [*_GUESSED_SCALES, 1 / 60, 1 / 86400]
-        if 0 < pace < np.inf:
+        scales = [scale] if (scale := _known_scale(clock)) else [*_GUESSED_SCALES, 1 / 60, 1 / 86400]
+        # A spreadsheet rounds epoch times to 1.67589E+12, which leaves them hours apart.
+        if 0 < pace < np.inf and np.count_nonzero(np.diff(stamps)) > rows.size / 1000 + (rows.size > 100):
             found.append(stamps / min(scales, key=lambda scale: abs(np.log(pace / scale))))
     return found
 
@@ -143,6 +153,8 @@ def _on_packet_clock(intervals_s: Floats, sums_s: Floats, stamps_s: Floats) -> P
     note = ""
     if abs(covered_s - span_s) > 3 + 0.02 * span_s + quantile(np.diff(stamps_s)[np.diff(stamps_s) > 0]):
         cause = "packets may have been sent twice" if covered_s > span_s else "beats are missing at unknown places"
+        if np.diff(stamps_s).min() < -60:
+            cause = "the clock steps back, as where recordings were joined"
         note = (
             f"The intervals sum to {covered_s:.0f} s but their clock spans {span_s:.0f} s: "
             f"{cause}, so the rate may be wrong."
@@ -181,6 +193,7 @@ def _dropouts(stamps_s: Floats, sums_s: Floats, least_s: float) -> Floats:
 
 def grid_for(clocks: list[Channel], fs: float | None, least_rate: float, notes: list[str]) -> Grid | None:
     """The rate and dropouts of a waveform. A stated rate `fs` is kept, and the clock then only shows dropouts."""
+    require_forward(clocks)
     for clock in _finest_first(clocks):
         times_s = in_seconds(clock, fs / 30 if fs else least_rate)
         if times_s is None:

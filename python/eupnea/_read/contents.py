@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -71,7 +71,7 @@ class Contents:
     def __init__(self, format_name: str, channels: list[Channel], files: list[str]) -> None:
         self.format = format_name
         self.channels = channels
-        self.files = files
+        self.files = list(files)
         self.notes: list[str] = []
         # Times in s since the first beat, and steps per minute, for formats that keep them apart from the beats.
         self.cadence: tuple[Floats, Floats] | None = None
@@ -89,6 +89,12 @@ class Contents:
                 f"The intervals sum to {summed_s:.0f} s but the header says {stated_s:.0f} s: "
                 "the file may be cut short, or beats lost or repeated at unknown places."
             )
+
+    def provenance(self, channel: Channel, unit: str, count: int) -> dict[str, Any]:
+        """The fields `source` and `notes` of a recording made from this channel."""
+        files = list(dict.fromkeys(self.files))
+        source = {"files": files, "format": self.format, "column": self.title(channel), "unit": unit, "count": count}
+        return {"source": source, "notes": tuple(self.notes)}
 
     def title(self, channel: Channel) -> str:
         return channel.name or str(self.channels.index(channel) + 1)

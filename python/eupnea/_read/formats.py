@@ -41,7 +41,8 @@ def open_contents(source: Source, options: Options) -> Contents:
 
 
 def is_text(head: bytes) -> bool:
-    return not re.search(r"[\x00-\x08\x0e-\x19\x1c-\x1f]", decode(head))
+    """A stray control character does not make it binary."""
+    return len(re.findall(r"[\x00-\x08\x0e-\x19\x1c-\x1f]", decode(head))) <= len(head) / 200
 
 
 def _module_for(source: Source) -> str:
@@ -61,12 +62,12 @@ def _module_for(source: Source) -> str:
         raise damaged(_MARKED[source.suffix], "its header is missing")
     if re.match(r"<[?!A-Za-z]", text):
         return "suunto"
-    if re.match(r'\{\s*["}]|\[\s*[{\[]', text) or (source.suffix == ".json" and text.startswith(("[", "{"))):
+    if re.match(r'(//.*\s+)?\{\s*["}]|\[\s*[{\[]', text) or (source.suffix == ".json" and text.startswith(("[", "{"))):
         return "json_data"
     if re.search(r"(?im)(^|\r)\W{0,2}\[(params|hrdata|custom1|points)\]", text):
         return "sections"
     _refuse_foreign(head)
-    return "wfdb" if source.suffix == ".dat" and os.path.isfile(source.stem + ".hea") else "table"
+    return "wfdb" if source.suffix == ".dat" and os.path.isfile(source.stem + ".hea") else "text"
 
 
 def _binary_module_for(source: Source) -> str:

@@ -45,8 +45,8 @@ def _is_remark(line: str, layout: Layout) -> bool:
 
 def _are_units(cells: list[str]) -> bool:
     filled = [cell for cell in cells if cell]
-    marked = [names.is_unit(cell) or cell[0] in "([" or cell.lower() in ("no_units", "ticks") for cell in filled]
-    return any(map(names.is_unit, filled)) and sum(marked) >= 0.5 * len(filled)
+    marked = [names.is_unit(cell) or cell[0] in "([-" or cell.lower() in ("no_units", "ticks") for cell in filled]
+    return (any(map(names.is_unit, filled)) or set(filled) == {"-"}) and sum(marked) >= 0.5 * len(filled)
 
 
 def _as_names(line: str, layout: Layout) -> list[str] | None:

@@ -7,9 +7,12 @@ import re
 from collections import Counter
 from typing import NamedTuple
 
+import numpy as np
+
 from .._errors import InputError
+from .._intervals import are_rate_and_interval
 from . import names
-from .cells import DATE, TIME, clean, is_number, is_stamp, kind_of
+from .cells import DATE, FAULTY_NUMBER, TIME, clean, is_number, is_stamp, kind_of
 
 MAX_ROWS = 50_000_000
 _SAMPLED_ROWS, _LONGEST_PREAMBLE, _LONGEST_FOOTER, _MOST_COLUMNS = 300, 1000, 12, 2000
@@ -65,11 +68,13 @@ def _lines(text: str) -> list[str]:
     if not text.isascii():
         text = re.sub(r"(?<=\d)[\xa0\u202f\u2009\u2019](?=\d{3})", "", text).replace("\u2212", "-")
         text = re.sub(r"[\xa0\u202f\u2009]", " ", text).replace("\u200b", "")
+        text = re.sub(r"[\uff01-\uff5e]", lambda wide: chr(ord(wide[0]) - 0xFEE0), text)
     return list(filter(str.strip, text.splitlines()))
 
 
 def _is_comment(line: str) -> bool:
-    return line.lstrip(' "').startswith(_COMMENT) and not line.lstrip(' "').upper().startswith(("#N", "#DIV", "#VAL"))
+    bare = line.lstrip(' "')
+    return bare.startswith(_COMMENT) and not re.match(FAULTY_NUMBER + "|#n/a|#nv", bare)
 
 
 def _has_value(line: str) -> bool:
@@ -88,6 +93,8 @@ def _one_per_line(lines: list[str]) -> list[str]:
     cells = [clean(cell) for cell in line.split(separator)]
     widest_other = max((len(re.split(r"[,;\t]|(?<=\d) +", other)) for other in lines[:-1]), default=0)
     if len(cells) < max(3, 2 * widest_other + 1) or sum(map(is_number, cells[:20])) < 0.6 * len(cells[:20]):
+        return lines
+    if "{" in line:
         return lines
     if len(cells) > MAX_ROWS:
         raise InputError(f"it has more than the limit of {MAX_ROWS} values; split it")
@@ -133,8 +140,11 @@ def _is_two_columns(sample: list[str], lines: list[str]) -> bool:
         roles = [names.role_of(name) for name in header]
         if not header[0] or all(roles[1:]) or (mark == "," and roles[0]):
             return True
-    # With no header to go by, the first of two columns counts rows or time.
+    # With no header to go by, two columns are a heart rate and its interval, or the first counts rows or time.
     firsts = [float(pair[0]) if re.fullmatch(r"\d+\.?\d*", pair[0]) else -1.0 for pair in pairs]
+    seconds = [float(pair[1]) if pair[1].isdecimal() else -1.0 for pair in pairs]
+    if are_rate_and_interval(np.array(firsts), np.array(seconds)):
+        return True
     rises = sum(after > before for before, after in itertools.pairwise(firsts))
     return rises >= max(1, 0.95 * (len(pairs) - 1)) or (len(pairs[0]) == 2 and min(firsts) >= 10_000 and rises > 0)
 
@@ -175,6 +185,8 @@ def _extent(lines: list[str], separator: str | None, kinds: list[str]) -> tuple[
                 below = range(index, min(index + _LONGEST_PREAMBLE, len(lines)))
                 first = next((row for row in below if _is_row(lines[row], separator, kinds)), first)
                 break
+    if first > 1 and _is_faulty_first_row(lines[first - 1], lines[first - 2], separator, kinds):
+        first -= 1
     if _is_numbered_header(lines[first : first + 2], separator):
         first += 1
     # Rows that say only NaN still take up time in a waveform.
@@ -182,6 +194,16 @@ def _extent(lines: list[str], separator: str | None, kinds: list[str]) -> tuple[
         first -= 1
     tail = range(len(lines), max(first, len(lines) - _LONGEST_FOOTER), -1)
     return first, next((end for end in tail if _is_row(lines[end - 1], separator, kinds)), len(lines))
+
+
+def _is_faulty_first_row(line: str, above: str, separator: str | None, kinds: list[str]) -> bool:
+    """A line of values just under the header is a row, and its fault must be named rather than skipped."""
+    is_under_header = not _has_value(above) and not _is_comment(above) and _names_data(split(above, separator), kinds)
+    if not is_under_header or _is_comment(line) or not _has_value(line):
+        return False
+    first_cell = split(line, separator)[0]
+    is_setting = "=" in line or (len(kinds) == 1 and ":" in line) or (first_cell and not re.search(r"\d", first_cell))
+    return not is_setting and (len(kinds) > 1 or len(above.split()) == 1)
 
 
 def _is_numbered_header(lines: list[str], separator: str | None) -> bool:

@@ -33,7 +33,8 @@ _ROLES = {
     "label": "labels?|type|annotations?|symbols?|class",
     "breathing_rate": "(breath|resp|rsp)[a-z]* ?(rate|per|freq[a-z]*|interval)|breaths|br|atemfrequenz",
     "breathing": "resp|rsp|respi[a-z]*|breath[a-z]*|thor[a-z]*|abdo[a-z]*|(air)?flow|pzt|rip|belt|atmung",
-    "rr": "rri?s?|r r|r ?to ?r|ibis?|nni?|n n|ppi|pp|inter ?beat|(rr|nn)?interval[a-z]*|heart period|rr(ms|data)",
+    "rr": "rri?s?|r r|r ?to ?r|ibis?|nni?|n n|ppi|pp|inter ?beat|(rr|nn)?interval[a-z]*|heart period|"
+    "(beat to|between) beats?|rate variability|rr(ms|data)",
     "heart_rate": "hr|bpm|(heart|pulse|ecg|ppg) ?rate|herzfrequenz|puls",
     "cadence": "cadence|cad|step rate",
     "beats ": "(heart)?beats?|r?peaks?|r waves?|qrs",
@@ -50,7 +51,7 @@ _WHOLE_NAMES = {
 
 def standard_unit(text: str) -> str:
     """One spelling for each unit that matters here; any other unit as it was written."""
-    bare = text.strip(" ()[]{}'\"").replace("\u03bc", "µ")
+    bare = "".join(filter(str.isprintable, text[:40])).strip(" -()[]{}'\"").replace("\u03bc", "µ")
     return _STANDARD_UNITS.get(bare.lower().rstrip("."), bare)
 
 

@@ -10,12 +10,14 @@ import numpy as np
 from .._arrays import Floats, quantile
 from .._errors import InputError
 from . import names
+from .cells import CellError, is_stamp, to_numbers
 from .contents import Channel, Contents
 from .layout import split
 from .source import Source, damaged, library_faults
 from .table import Table
 
 _DECIMAL = r"(\d{1,9}(?:[.,]\d+)?(?:[eE]-?\d{1,2})?)"
+_EMPATICA_SIGNALS: dict[float, str] = {64: "BVP", 1: "HR", 32: "accelerometer", 4: "EDA or temperature"}
 _RATE_WORDS = r"sampl|\bfs\b|\bsrate|^\W*(rate|freq)|abtast|messrate|chantillon|muestreo|campion|amostr"
 
 
@@ -82,30 +84,42 @@ def _general(contents: Contents, table: Table, text: str) -> None:
     stated = re.search(r"(?im)^\W*(?:units?|einheit|unité|unidad)\W+?([\wµ]+)\W*$", text)
     if stated and not channel.unit and names.is_unit(stated[1]):
         channel.unit = names.standard_unit(stated[1])
-    roles = {names.role_of(word) for word in re.findall(r"[^\W_]+", text[:5000])} & {"ecg", "ppg", "rr", "beats"}
-    if fs and roles in ({"ecg"}, {"ppg"}) and re.search(r"(?i)ecg|ekg|lead|ppg|pleth|bvp", text):
-        channel.role = roles.pop()
+    hints = {"rr": r"\b(r-?r|nn|ibi)\b", "ecg": r"ecg|ekg|\blead\b", "ppg": r"ppg|pleth|bvp"}
+    roles = [role for role, words in hints.items() if re.search(words, text[:5000], re.IGNORECASE)]
+    # Intervals often come with the rate of the ECG that they were taken from.
+    if fs and (len(roles) == 1 or "rr" in roles):
+        channel.role = roles[0]
 
 
 def _empatica(contents: Contents, table: Table) -> bool:
     """The first row is the start in Unix time. Then come "IBI" and the beats, or the rate and the samples."""
-    lines = [split(line, table.layout.separator) for line in (table.layout.preamble + table.rows[:3])[:3]]
-    if len(lines) < 2 or not re.fullmatch(r"[12]\d{9}([.,]0*)?|\d{4}-\d\d-\d\d \d\d:\d\d:\d\d", lines[0][0]):
-        return False
-    if lines[0][1:2] == ["IBI"] and len(table.kinds) > 1:
-        contents.format, contents.channels = (
-            "Empatica IBI",
-            [table.channel(0, "time", "s"), table.channel(1, "IBI", "s")],
-        )
+    above = split(table.layout.preamble[-1], table.layout.separator) if table.layout.preamble else [""]
+    if len(table.kinds) > 1 and len(above) > 1 and above[1].startswith("IBI") and _is_start_time(above[0]):
+        contents.format = "Empatica IBI"
+        contents.channels = [table.channel(0, "time", "s"), table.channel(1, "IBI", "s")]
         return True
-    if not re.fullmatch(r"(1|4|32|64)([.,]0*)?", lines[1][0]):
+    firsts = [split(row, table.layout.separator)[0] for row in table.rows[:3]]
+    if len(firsts) < 3 or not (_is_start_time(firsts[0]) or is_stamp(above[0])):
         return False
-    fs = _number(lines[1][0])
-    name = {64: "BVP", 1: "HR", 32: "acceleration"}.get(int(fs), "EDA or temperature")
-    table.rows = table.rows[2 - len(table.layout.preamble) :]
-    contents.format, contents.channels = "Empatica", [table.channel(0, name)]
+    rate_row = int(not is_stamp(above[0]))
+    fs = _number_or_nan(firsts[rate_row])
+    if fs not in _EMPATICA_SIGNALS:
+        return False
+    table.rows = table.rows[rate_row + 1 :]
+    contents.format, contents.channels = "Empatica", [table.channel(0, _EMPATICA_SIGNALS[fs])]
     _set_rate(contents, fs)
     return True
+
+
+def _is_start_time(cell: str) -> bool:
+    return is_stamp(cell) or 1e9 < _number_or_nan(cell) < 3e9
+
+
+def _number_or_nan(cell: str) -> float:
+    try:
+        return float(to_numbers([cell])[0])
+    except CellError:
+        return np.nan
 
 
 def _opensignals(contents: Contents, table: Table, text: str) -> None:

@@ -7,6 +7,7 @@ import contextlib
 import functools
 import io
 import os
+import re
 import sys
 import warnings
 from collections.abc import Iterator
@@ -126,7 +127,9 @@ def decode(data: bytes) -> str:
         text = data.decode(encoding or "utf-8", "replace" if encoding else "strict")
     except UnicodeDecodeError:
         text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
-    return text.replace("\ufeff", "").rstrip("\0\x1a")
+    text = text.replace("\ufeff", "").rstrip("\0\x1a")
+    # Text copied from a web page or a chat comes between code fences.
+    return re.sub(r"(?m)^```\w*", "", text) if text.startswith("```") else text
 
 
 def _read_all(file: io.BufferedIOBase, packed: io.BytesIO | None = None) -> bytes:

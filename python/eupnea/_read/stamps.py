@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._arrays import Floats
-from .cells import MISSING, STAMP, CellError
+from .cells import MISSING, STAMP, CellError, is_stamp
 
 _DAY_S = 86400
 
@@ -32,7 +32,7 @@ def _from_parts(cells: Sequence[str]) -> Floats:
     seconds, dates = np.full(len(cells), np.nan), [""] * len(cells)
     pattern = re.compile(STAMP)
     for row, cell in enumerate(cells):
-        if match := pattern.fullmatch(cell):
+        if match := pattern.fullmatch(cell) or (is_stamp(cell) and pattern.search(cell)):
             seconds[row] = _time_of_day(match[2], match[3], bool(match[1])) - _zone_offset(match[4])
             dates[row] = match[1] or match[5] or ""
         elif cell.lower() not in MISSING:
@@ -44,8 +44,8 @@ def _from_parts(cells: Sequence[str]) -> Floats:
     if not readings:
         row = next((row for row, date in enumerate(dates) if _days([date], "dmy") is None), 0)
         raise CellError(row, cells[row])
-    days: Floats = min(readings, key=lambda days: float(np.nanmax(days) - np.nanmin(days)))
-    return seconds + _DAY_S * days
+    shortest = int(np.argmin([np.nanmax(days) - np.nanmin(days) for days in readings]))
+    return np.asarray(seconds + _DAY_S * readings[shortest], float)
 
 
 def _time_of_day(text: str, half: str | None, has_date: bool) -> float:

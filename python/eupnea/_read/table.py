@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import functools
+import itertools
 import re
 from collections.abc import Iterator
 
@@ -12,25 +13,9 @@ import numpy as np
 from .._arrays import Floats
 from .._errors import InputError
 from . import cells, labels
-from .contents import Channel, Contents, Options
+from .contents import Channel
 from .header import find_header
 from .layout import find_layout, split
-from .source import Source
-
-# A Kubios report has pages of results, and then the intervals under this title.
-_KUBIOS_TITLE = "RR INTERVAL DATA"
-
-
-def load(source: Source, options: Options) -> Contents:
-    text = source.text
-    table = Table(text, max(text.find(_KUBIOS_TITLE), 0))
-    contents = Contents("text table", table.channels(), list(source.files))
-    contents.notes += table.notes
-    if table.header.preamble or not any(table.names):
-        from .preambles import apply_preamble
-
-        apply_preamble(contents, table, source)
-    return contents
 
 
 class Table:
@@ -44,9 +29,11 @@ class Table:
         self.kinds = self.layout.kinds + [""] * (len(self.names) - len(self.layout.kinds))
         self.notes: list[str] = []
         self._drop_repeated_headers()
+        self._require_one_person()
         if len(self.names) > 1 and self.layout.separator and any(self.names):
             self._spread_packets(self.layout.separator)
-        footer = [line.strip() for line in self.layout.footer if set(map(cells.kind_of, self._split(line))) != {""}]
+        footer = [line.strip() for line in self.layout.footer if re.search(r"\w", line)]
+        footer = [line for line in footer if any(map(cells.kind_of, self._split(line)))]
         if footer:
             self.notes.append(f"{len(footer)} line(s) after the table were left out, from {footer[0][:40]!r}.")
 
@@ -66,12 +53,20 @@ class Table:
             channel.unit, channel.is_calendar = "s", not re.match(r"\[?0?0:", self._cells(column, 1)[0])
         elif kind == "text" and channel.role not in ("label", "flag", "rr", "ecg", "ppg"):
             sample = self._cells(column, 200)
+            if channel.role == "time" and any(":" in cell for cell in sample) and "stamp" not in self.kinds:
+                self.notes.append(f"Times such as {sample[0][:40]!r} are unreadable, so dropouts may not show.")
             channel.role = "label" if np.isfinite(labels.classify(sample)).mean() > 0.9 and "N" in sample else "text"
+        elif channel.role in ("heart_rate", "breathing", "other", "label") and self._is_title(name):
+            channel.role = ""
         elif kind == "number" and channel.role == "label":
             channel.role = "other"
         elif not kind and channel.role in ("", "time"):
             channel.role = "text"
         return channel
+
+    def _is_title(self, name: str) -> bool:
+        """Above a lone column, "Slow breathing, day 2" names the session and not the values."""
+        return len(self.kinds) == 1 and len(re.sub(r"[(\[].*", "", name).split()) > 1
 
     def _values(self, column: int, channel: Channel) -> Floats:
         if (row := self._uneven_row) is not None:
@@ -120,6 +115,11 @@ class Table:
         """The first row whose cells cannot be matched with the columns."""
         separator, width = self.layout.separator, len(self.kinds)
         if separator is not None:
+            if (
+                separator not in self._text
+                or max(map(str.count, self.rows, itertools.repeat(separator)), default=0) < width
+            ):
+                return None
             wide = (row for row in self.rows if row.count(separator) >= width)
             return next((row for row in wide if "number" in map(cells.kind_of, self._split(row)[width:])), None)
         if "text" in self.kinds:
@@ -147,6 +147,12 @@ class Table:
         if any(self.names) and not lines.isdisjoint(self.rows):
             self.rows = [row for row in self.rows if row not in lines]
             self.notes.append("The header is repeated, as in files that were joined; a pause shows only on a clock.")
+
+    def _require_one_person(self) -> None:
+        for column, name in enumerate(self.names):
+            is_person = re.fullmatch(r"(?i)(subject|participant|patient|athlete)\W?_?(id)?", name)
+            if is_person and len(set(self._cells(column)) - {""}) > 1:
+                raise InputError(f"column {name!r} names several people; save each one's rows as a file of its own")
 
     def _spread_packets(self, separator: str) -> None:
         from .packets import one_row_per_interval, packet_columns
