@@ -195,6 +195,8 @@ def test_resampled_intervals_are_not_taken_for_beats(read):
     recording = read("time,rr", time_s, series / 1000)
     assert (recording.kind, recording.fs) == ("hrv", 4)
     np.testing.assert_allclose(recording.samples, series)
+    for values in (series, series - 850):
+        np.testing.assert_allclose(read("time_s,hrv_ms", time_s, values).samples, values)
     with pytest.raises(InputError, match="--kind hrv"):
         read("time,rr", time_s[::4], series[::4])
 

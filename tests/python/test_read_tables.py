@@ -45,6 +45,7 @@ LAYOUTS = {
     "decimal comma in s": commas(table("{s:.3f}")),
     "decimal comma without trailing zeros": commas(table("{s:g}", "Subject 1, lying\n")),
     "decimal comma in ms": commas(table("{rr:.1f}", "RR, ms\n")),
+    "decimal comma under a title with a comma": commas(table("{s:g}", "RR intervals, supine\n")),
     "thousands comma": table("{rr:,}"),
     "thousands point": table("{rr:,}").replace(",", "."),
     "thousands space": table("{rr:,}").replace(",", " "),
@@ -58,6 +59,8 @@ LAYOUTS = {
     "tabs": table("{t:.3f}\t{rr}", "TIME (S)\tRR (MS)\n"),
     "spaces": table("{t:10.3f} {rr:6}", "  time (s)  RR interval (ms)\n"),
     "spaces and decimal commas": commas(table("{t:.3f} {s:.3f}")),
+    "spaces and one decimal comma": commas(table("{t:.3f} {rr}")),
+    "long tail of missing values": table("{rr}") + "NaN\n" * 400,
     "bars": table("{t:.3f}|{rr}", "t|ibi\n"),
     "quoted": table('"{t:.3f}","{rr}"', '"Time","RRInterval"\n'),
     "spaces round cells": table(" {t:.3f} , {rr} ", " time , rr_ms \n"),
@@ -204,6 +207,12 @@ def test_rows_of_several_people_or_in_reverse_are_refused(tmp_path):
         read(tmp_path, table("A,{rr}", "subject,rr\n") + table("B,{rr}"))
     with pytest.raises(eupnea.InputError, match="runs backwards"):
         read(tmp_path, "time,rr\n" + "\n".join(table("{t},{rr}").split()[::-1]))
+
+
+@pytest.mark.parametrize(("head", "mark", "offset_ms"), [("RR interval", " ", 300), ("Supine, RR", ",", -200)])
+def test_a_title_of_two_words_does_not_split_numbers(tmp_path, head, mark, offset_ms):
+    cells = [f"{(rr + offset_ms) / 1000:.3f}".replace(".", mark) for rr in RR]
+    np.testing.assert_allclose(1000 * np.diff(read(tmp_path, "\n".join([head, *cells])).beat_times), RR + offset_ms)
 
 
 def test_unquoted_thousands_in_a_comma_table_are_refused(tmp_path):

@@ -15,7 +15,7 @@ _RECORDINGS = {".fit", ".edf", ".bdf", ".acq", ".hrm", ".sdf", ".sml"}
 _TEXTS = {".csv", ".tsv", ".txt", ".dat", ".rr", ".rri", ".ibi", ".asc", ".json", ".xml", ".gz"}
 _NEVER = r"\.(png|jpe?g|gif|svg|bmp|tiff?|pdf|md|rst|html?|docx?|pptx?|pyc?|ipynb|r|m|sh|bat|toml|ya?ml|ini|cfg|log|"
 _NEVER += r"tmp|bak|xws|nii|zip|tar|mp4|mov|gpx|tcx)"
-_PAPERWORK = r"(readme|license|licence|copying|changes|changelog|notes?|info|records|annotators|sha\d*sums|md5sums)\b"
+_PAPERWORK = r"(readme|licen[sc]e)\b|(copying|changes|changelog|notes?|info|records|annotators|\w+sums)(\.\w+)?$"
 _EMPATICA_SIDECARS = {"acc.csv", "eda.csv", "temp.csv", "hr.csv", "tags.csv"}
 _BIDS_TABLES = r"(^participants|_(events|scans|sessions|channels|stim))\.tsv"
 _RESULT_COLUMNS = r"\bbreaths_per_min\b|\blf_power"
@@ -65,4 +65,4 @@ def _may_hold_beats(source: Source, name: str) -> bool:
         ) and not name.endswith("physio.json")
     if source.suffix == ".xml":
         return "<DeviceLog" in head
-    return source.suffix in _TEXTS or bool(re.search(r"(?m)(^[-\d.,;\s]+$\s*){10}", head[:400]))
+    return source.suffix in _TEXTS or bool(re.search(r"(?m)(^[-\d.,;\t ]+\r?\n){10}", head[:400]))

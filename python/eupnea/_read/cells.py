@@ -12,7 +12,8 @@ from .._arrays import Floats
 MISSING = frozenset(
     ("", "na", "n/a", "#n/a", "#nv", "nan", "-nan", "null", "none", "nat", "<na>", "-", "--", ".", "[]")
 )
-NUMBER = r"[-+]?(?:\d+(?:[.,' ]\d{3})*(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?"
+_WHOLE = r"\d+|\d{1,3}(?:(?:,\d{3})+|(?:\.\d{3})+|(?:[' ]\d{3})+)"
+NUMBER = rf"[-+]?(?:(?:{_WHOLE})(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?"
 DATE = r"\d{1,4}[-/.]\d{1,2}[-/.]\d{2,4}"
 TIME = r"\d{1,3}:\d\d(?::\d\d)?(?:[.,:]\d+)?"
 STAMP = rf"\[?(?:({DATE})(?:,? +|[T_]))?({TIME}) ?([AaPp][Mm])? ?(Z|UTC|[-+]\d\d:?\d\d)?(?: ({DATE}))?\]?"

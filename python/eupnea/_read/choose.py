@@ -164,17 +164,25 @@ def _kind_of(channel: Channel, contents: Contents, options: Options) -> str:
         raise _heart_rate_error(channel, contents)
     if channel.role in ("ecg", "ppg"):
         return channel.role
-    # A handful of intervals can rise by chance.
-    may_be_times = channel.values.size >= 8 or channel.role in ("time", "beats")
-    if (
-        channel.is_calendar
-        or (channel.role == "beats" and channel.fs)
-        or (may_be_times and mostly_ascends(channel.values))
-    ):
+    if _holds_times(channel):
         return "beats"
-    if channel.role == "rr" or options.unit:
-        return "rr"
-    rate = options.fs or _rate_of(channel, contents)
+    if re.match(r"(?i)hrv(\b|_)", channel.name):
+        # With negative values, it is the swing of the intervals without their mean.
+        return "hrv" if np.mean(channel.values < 0) > 0.1 else "rr"
+    if channel.role != "rr" and not options.unit:
+        _require_no_waveform(channel, contents, options)
+    return "rr"
+
+
+def _holds_times(channel: Channel) -> bool:
+    if channel.is_calendar or (channel.role == "beats" and channel.fs):
+        return True
+    # A handful of intervals can rise by chance.
+    return (channel.values.size >= 8 or channel.role in ("time", "beats")) and mostly_ascends(channel.values)
+
+
+def _require_no_waveform(channel: Channel, contents: Contents, options: Options) -> None:
+    title, rate = contents.title(channel), options.fs or _rate_of(channel, contents)
     if rate >= _LEAST_WAVEFORM_HZ and not clock.is_stepped_by(channel, contents.beside(channel, "time")):
         raise InputError(
             f"column {title!r} is a waveform at {rate:g} Hz of unknown kind; {_WHICH_WAVEFORM}{_OR_INTERVALS}"
@@ -184,7 +192,6 @@ def _kind_of(channel: Channel, contents: Contents, options: Options) -> str:
             f"column {title!r} looks like a waveform, with no rate or kind; {_WHICH_WAVEFORM} and --fs (fs=)"
             f"{_OR_INTERVALS}"
         )
-    return "rr"
 
 
 def _rate_of(channel: Channel, contents: Contents) -> float:

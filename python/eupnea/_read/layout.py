@@ -46,14 +46,14 @@ def find_layout(text: str) -> Layout:
     lines = _lines(text)
     declared = re.fullmatch(r'"?sep=(.|\\t)"?[,;\t]*', lines[0].strip(" "), re.IGNORECASE) if lines else None
     lines = _one_per_line(lines[1:] if declared else lines)
-    sample = [line for line in lines[-_SAMPLED_ROWS:] if _has_value(line)]
+    sample = _sample(lines)
     if not sample:
         what = f"it holds no numbers, only text such as {lines[0][:30]!r}" if lines else "it is empty"
         raise InputError(f"{what}; give a file of intervals, beat times, an ECG or a pulse wave")
     separator = _separator(sample, lines)
     if separator is None and re.search(f"{DATE} +{TIME}", sample[len(sample) // 2]):
         lines = [re.sub(f"({DATE}) +({TIME})", r"\1T\2", line) for line in lines]
-        sample = [line for line in lines[-_SAMPLED_ROWS:] if _has_value(line)]
+        sample = _sample(lines)
     kinds = _column_kinds([split(line, separator) for line in sample])
     first, last = _extent(lines, separator, kinds)
     rows = lines[first:last]
@@ -72,6 +72,11 @@ def _lines(text: str) -> list[str]:
     return list(filter(str.strip, text.splitlines()))
 
 
+def _sample(lines: list[str]) -> list[str]:
+    """The last lines that hold values, which are far from any preamble."""
+    return list(itertools.islice(filter(_has_value, reversed(lines)), _SAMPLED_ROWS))[::-1]
+
+
 def _is_comment(line: str) -> bool:
     bare = line.lstrip(' "')
     return bare.startswith(_COMMENT) and not re.match(FAULTY_NUMBER + "|#n/a|#nv", bare)
@@ -84,7 +89,7 @@ def _has_value(line: str) -> bool:
 
 def _one_per_line(lines: list[str]) -> list[str]:
     """Values that all stand on one line, perhaps after their name, as a column."""
-    if not lines or len(lines) > 50:
+    if not lines or len(lines) > 50 or "{" in lines[-1]:
         return lines
     line = lines[-1].strip().strip("[]").rstrip(",;")
     separator = next((mark for mark in (";", "\t", ", ", '","') if mark in line), None)
@@ -93,8 +98,6 @@ def _one_per_line(lines: list[str]) -> list[str]:
     cells = [clean(cell) for cell in line.split(separator)]
     widest_other = max((len(re.split(r"[,;\t]|(?<=\d) +", other)) for other in lines[:-1]), default=0)
     if len(cells) < max(3, 2 * widest_other + 1) or sum(map(is_number, cells[:20])) < 0.6 * len(cells[:20]):
-        return lines
-    if "{" in line:
         return lines
     if len(cells) > MAX_ROWS:
         raise InputError(f"it has more than the limit of {MAX_ROWS} values; split it")
@@ -134,14 +137,16 @@ def _is_two_columns(sample: list[str], lines: list[str]) -> bool:
     pairs = [line.split(mark) for line in numbers]
     if any(len(pair) < 2 or re.match(r"0\d", pair[-1]) for pair in pairs):
         return False
+    firsts = [float(pair[0]) if re.fullmatch(r"\d+\.?\d*", pair[0]) else -1.0 for pair in pairs]
     texts = (line for line in reversed(lines[:_LONGEST_PREAMBLE]) if not _has_value(line))
     header = split(next(texts, ""), mark)
     if len(header) == len(pairs[0]) and not names.is_unit(header[-1]):
         roles = [names.role_of(name) for name in header]
-        if not header[0] or all(roles[1:]) or (mark == "," and roles[0]):
+        # "0,812" and "1 023" are what one interval looks like, so a title of two words is not enough for them.
+        is_named = roles[-1] or (mark == "," and roles[0])
+        if (mark == "," and all(roles)) or not header[0] or (is_named and max(firsts) > 2):
             return True
     # With no header to go by, two columns are a heart rate and its interval, or the first counts rows or time.
-    firsts = [float(pair[0]) if re.fullmatch(r"\d+\.?\d*", pair[0]) else -1.0 for pair in pairs]
     seconds = [float(pair[1]) if pair[1].isdecimal() else -1.0 for pair in pairs]
     if are_rate_and_interval(np.array(firsts), np.array(seconds)):
         return True
