@@ -2,6 +2,7 @@
 
 #include "base/numeric.hpp"
 #include "base/parallel.hpp"
+#include "base/simd.hpp"
 #include "detect/qrs_timing.hpp"
 #include "dsp/running.hpp"
 #include "eupnea/detect.hpp"
@@ -14,6 +15,8 @@ constexpr double kLeastFsHz = 50;
 constexpr double kRefractoryS = 0.2;
 constexpr double kLeastContrast = 1.3, kSureContrast = 4.5;
 constexpr double kLeastLikeness = 0.75;
+// Peaks below this share of the beats around them are never beats.
+constexpr float kLeastShare = 0.1F;
 constexpr Index kCellsPerBlock = 8;
 constexpr Index kBackgroundProbes = 16;
 
@@ -26,14 +29,32 @@ double background(const float* power, Index size) {
   return std::sqrt(std::max(probes[kBackgroundProbes / 4], 1e-24F));
 }
 
-void add_peaks(const float* power, Index size, Index first, std::vector<Candidate>& peaks) {
-  std::array<int, 1024> places;  // NOLINT(cppcoreguidelines-pro-type-member-init): written before it is read.
-  Index found = 0;
-  for (int i = 0; i < size; ++i) {
-    places[found] = i;
-    found += static_cast<Index>(power[i] > power[i - 1]) & static_cast<Index>(power[i] >= power[i + 1]);
+// The least of the cells' largest values.
+float lowest_cell_top(const float* power, Index size, Index cell) {
+  using Floats = Pack<float>;
+  float lowest = std::numeric_limits<float>::max();
+  for (Index first = 0; first < size; first += cell) {
+    Floats top = 0.0F;
+    for (Index i = first; i + Floats::kLanes <= std::min(size, first + cell); i += Floats::kLanes) {
+      top = max(top, Floats::load(power + i));
+    }
+    lowest = std::min(lowest, top.largest());
   }
-  for (Index k = 0; k < found; ++k) peaks.push_back({first + places[k], std::sqrt(std::max(power[places[k]], 0.0F))});
+  return lowest;
+}
+
+// The local maxima above `least`. Most packs of samples hold none.
+void add_peaks(const float* power, Index size, float least, Index first, std::vector<Candidate>& peaks) {
+  using Floats = Pack<float>;
+  for (Index i = 0; i < size; i += Floats::kLanes) {
+    const Floats here = Floats::load(power + i);
+    const Floats is_peak = (here > max(Floats::load(power + i - 1), least)) & (here >= Floats::load(power + i + 1));
+    if ((is_peak & here).largest() == 0) continue;
+    const auto heights = (is_peak & here).lanes();
+    for (Index k = 0; k < std::min(Floats::kLanes, size - i); ++k) {
+      if (heights[k] > 0) peaks.push_back({first + i + k, std::sqrt(heights[k])});
+    }
+  }
 }
 
 // The smoothed power of the analytic signal in the QRS band. The gain peaks near 25 Hz, above most of the T wave and
@@ -71,9 +92,10 @@ std::vector<Candidate> envelope_peaks(const Slopes& slopes, const Execution& exe
     return [&, envelope = Envelope(slopes, block)](Index b) mutable {
       const Index first = b * block, length = std::min(block, size - first);
       const float* power = envelope.power(first, length);
+      const float least = square(kLeastShare) * lowest_cell_top(power, length, cell);
       for (Index start = 0; start < length; start += cell) {
         const Index width = std::min(cell, length - start);
-        add_peaks(power + start, width, first + start, found[b]);
+        add_peaks(power + start, width, least, first + start, found[b]);
         backgrounds[(first + start) / cell] = background(power + start, width);
       }
     };
@@ -81,7 +103,7 @@ std::vector<Candidate> envelope_peaks(const Slopes& slopes, const Execution& exe
   backgrounds = running_median(backgrounds, 3);
   std::vector<Candidate> peaks;
   for (const std::vector<Candidate>& part : found) peaks.insert(peaks.end(), part.begin(), part.end());
-  keep_prominent(peaks, cell, 0.1);
+  keep_prominent(peaks, cell, kLeastShare);
   for (Candidate& peak : peaks) peak.background = static_cast<float>(backgrounds[peak.at / cell]);
   return peaks;
 }

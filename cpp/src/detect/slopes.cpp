@@ -12,6 +12,8 @@ constexpr double kWorkingFsHz = 200;
 constexpr double kLongestBridgeS = 0.03;
 // Longer than any interval, since a made-up or coarsely quantised waveform is flat between its beats.
 constexpr double kShortestFlatS = 2.5;
+// Neither a spike nor a vanishing tail may leave the range in which squares of floats are normal numbers.
+constexpr double kLeastStep = 1e-9, kLargestStep = 1e8;
 constexpr Index kBlock = 1 << 14;
 
 struct Run {
@@ -37,24 +39,26 @@ double typical_range(Span<double> x, Index width, const Execution& execution) {
   return 0;
 }
 
-// Neither a spike nor a vanishing tail may leave the range in which squares of floats are normal numbers.
-float narrowed(double step) {
-  const auto value = static_cast<float>(std::min(std::max(step, -1e8), 1e8));
-  return std::abs(value) < 1e-9F ? 0.0F : value;
-}
-
 // The steps between means of `factor` samples; NaN where one is missing.
 void write_steps(const double* x, Index factor, double scale, Index size, float* out) {
-  // Adding zero times the step turns an infinity into NaN.
-  const auto step = [scale](double change) { return narrowed(change * scale + 0 * change); };
-  if (factor == 1) {
-    for (Index i = 0; i < size; ++i) out[i] = step(x[i + 1] - x[i]);
-    return;
+  // Adding zero times the change keeps a NaN, and turns an infinity into one.
+  const auto bounded = [scale](auto change) {
+    using std::max, std::min;
+    using Value = decltype(change);
+    return min(max(change * scale, Value(-kLargestStep)), Value(kLargestStep)) + change * 0.0;
+  };
+  Index i = 0;
+  using Doubles = Pack<double>;
+  for (; factor == 1 && i + Doubles::kLanes <= size; i += Doubles::kLanes) {
+    const Doubles step = bounded(Doubles::load(x + i + 1) - Doubles::load(x + i));
+    const auto lanes = select(abs(step) < kLeastStep, 0.0, step).lanes();
+    for (Index k = 0; k < Doubles::kLanes; ++k) out[i + k] = static_cast<float>(lanes[k]);
   }
-  for (Index i = 0; i < size; ++i, x += factor) {
+  for (; i < size; ++i) {
     double change = 0;
-    for (Index k = 0; k < factor; ++k) change += x[k + factor] - x[k];
-    out[i] = step(change);
+    for (Index k = i * factor; k < (i + 1) * factor; ++k) change += x[k + factor] - x[k];
+    const double step = bounded(change);
+    out[i] = std::abs(step) < kLeastStep ? 0.0F : static_cast<float>(step);
   }
 }
 
@@ -82,26 +86,27 @@ std::vector<Run> still_runs(const Padded& steps, Run range, Index flat) {
   return runs;
 }
 
+void add_hole(Slopes& slopes, Run run) {
+  std::fill(slopes.values.data() + run.first, slopes.values.data() + run.last, 0.0F);
+  slopes.holes_s.push_back(
+      {slopes.time_s(static_cast<double>(run.first)), slopes.time_s(static_cast<double>(run.last - 1))});
+}
+
 void mend(Slopes& slopes, Run run, Span<double> x, Index factor, double scale) {
+  // The jumps into and out of a flat stretch are no part of the waveform.
+  if (run.last - run.first >= slopes.samples(kShortestFlatS)) return add_hole(slopes, {run.first - 1, run.last + 1});
   float* steps = slopes.values.data();
-  const auto add_hole = [&](Index first, Index last) {
-    // The jumps into and out of a hole are no part of the waveform.
-    std::fill(steps + first - 1, steps + last + 1, 0.0F);
-    slopes.holes_s.push_back({slopes.time_s(static_cast<double>(first)), slopes.time_s(static_cast<double>(last - 1))});
-  };
-  if (run.last - run.first >= slopes.samples(kShortestFlatS)) return add_hole(run.first, run.last);
   for (Index first = run.first; first < run.last; ++first) {
     Index last = first;
     while (std::isnan(steps[last])) ++last;
     if (last == first) continue;
     double change = 0;
     for (Index k = 0; k < factor; ++k) change += x[last * factor + k] - x[first * factor + k];
-    if (std::isfinite(change) && last - first <= slopes.samples(kLongestBridgeS) + 1) {
-      std::fill(steps + first, steps + last, narrowed(change * scale / static_cast<double>(last - first)));
+    const double step = change * scale / static_cast<double>(last - first);
+    if (std::abs(step) < kLargestStep && last - first <= slopes.samples(kLongestBridgeS) + 1) {
+      std::fill(steps + first, steps + last, static_cast<float>(step));
     } else {
-      std::fill(steps + first, steps + last, 0.0F);
-      slopes.holes_s.push_back(
-          {slopes.time_s(static_cast<double>(first)), slopes.time_s(static_cast<double>(last - 1))});
+      add_hole(slopes, {first, last});
     }
     first = last;
   }
@@ -179,16 +184,22 @@ std::vector<float> make_taps(double fs_hz, double power, double stop_hz, double 
 
 void apply_taps(const float* in, const std::vector<float>& taps, Index size, float* out) {
   using Floats = Pack<float>;
-  constexpr Index kPacks = std::min<Index>(8, kFilterGroup / Floats::kLanes);
+  constexpr Index kLanes = Floats::kLanes, kPacks = std::min<Index>(8, kFilterGroup / kLanes);
   in -= count(taps) / 2;
-  for (Index i = 0; i < size; i += kPacks * Floats::kLanes) {
+  for (Index i = 0; i < size; i += kPacks * kLanes) {
     std::array<Floats, kPacks> sums;
     sums.fill(0.0F);
-    for (Index k = 0; k < count(taps); ++k) {
-      const Floats tap = taps[k];
-      for (Index p = 0; p < kPacks; ++p) sums[p] = madd(tap, Floats::load(in + i + k + p * Floats::kLanes), sums[p]);
+    // Taps one pack apart read the same packs of input, which halves the loads that limit this loop.
+    for (Index k = 0; k < count(taps); k += k % kLanes == kLanes - 1 ? kLanes + 1 : 1) {
+      const Floats tap = taps[k], later_tap = k + kLanes < count(taps) ? taps[k + kLanes] : 0.0F;
+      Floats values = Floats::load(in + i + k);
+      for (Index p = 0; p < kPacks; ++p) {
+        sums[p] = madd(tap, values, sums[p]);
+        values = Floats::load(in + i + k + (p + 1) * kLanes);
+        sums[p] = madd(later_tap, values, sums[p]);
+      }
     }
-    for (Index p = 0; p < kPacks; ++p) sums[p].store(out + i + p * Floats::kLanes);
+    for (Index p = 0; p < kPacks; ++p) sums[p].store(out + i + p * kLanes);
   }
 }
 
