@@ -15,6 +15,8 @@ namespace {
 constexpr double kLeastFsHz = 15;
 constexpr double kRefractoryS = 0.22;
 constexpr double kLongestRiseS = 0.6;
+// Lower peaks are what the filter leaks of faster waves.
+constexpr float kLeastHeight = 1e-5F;
 constexpr double kLeastLikeness = 0.6;
 
 struct Pulses {
@@ -49,7 +51,7 @@ std::vector<Candidate> upstrokes(const Padded& rise, const Slopes& slopes, const
     if (i % (1 << 20) == 0) poll(execution);
     if (!(rise[i] > rise[i - 1] && rise[i] >= rise[i + 1])) continue;
     const float height = rise[i] - dot(rise.data() + i - reach, weights.data(), count(weights));
-    if (height > 0) peaks.push_back({i, height});
+    if (height > kLeastHeight) peaks.push_back({i, height});
   }
   keep_prominent(peaks, slopes.samples(kCellS), 0.08);
   return peaks;
@@ -64,7 +66,7 @@ void weigh(std::vector<Candidate>& peaks, const Slopes& slopes) {
     const float by_level = std::log(std::min(peak.height / peak.level, 1.0F) / 0.27F);
     const float by_neighbour = std::log(peak.height / std::max(0.65F * neighbours[i], 0.1F * peak.height));
     // Breathing can make a true pulse very low, so lowness alone counts for less.
-    peak.evidence = std::min(by_level > 0 ? 2 * by_level : by_level, 3 * by_neighbour);
+    peak.evidence = std::min(by_level > 0 ? 3 * by_level : by_level, 5 * by_neighbour);
   }
 }
 
@@ -81,7 +83,8 @@ std::vector<Candidate> without_noise(const std::vector<Candidate>& beats, const 
 
 Pulses find_pulses(Span<double> ppg, double fs_hz, const Execution& execution) {
   Slopes slopes = take_slopes(ppg, fs_hz, kLeastFsHz, "pulse wave", execution);
-  Padded rise = filtered(slopes.values, make_taps(slopes.fs_hz, 0, 11, 0.2, Symmetry::even), execution);
+  Padded rise = filtered(slopes.values, without_hum(make_taps(slopes.fs_hz, 0, 11, 0.2, Symmetry::even), slopes.fs_hz),
+                         execution);
   if (is_inverted(rise, slopes.samples(kCellS))) {
     for (Index i = 0; i < rise.size(); ++i) rise.data()[i] = -rise[i];
   }

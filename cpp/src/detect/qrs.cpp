@@ -57,14 +57,18 @@ void add_peaks(const float* power, Index size, float least, Index first, std::ve
   }
 }
 
-// The smoothed power of the analytic signal in the QRS band. The gain peaks near 25 Hz, above most of the T wave and
-// of movement, and is nil from the mains' 50 Hz up.
+// On the ECG itself the gain peaks near 25 Hz, above most of the T wave and of movement.
+std::vector<float> band_taps(double fs_hz, Symmetry symmetry) {
+  return without_hum(make_taps(fs_hz, 0.75, 48, 0.05, symmetry), fs_hz);
+}
+
+// The smoothed power of the analytic signal in the QRS band.
 class Envelope {
  public:
   Envelope(const Slopes& slopes, Index most_samples)
       : slopes_(slopes.values.data()),
-        even_(make_taps(slopes.fs_hz, 0.75, 48, 0.05, Symmetry::even)),
-        odd_(make_taps(slopes.fs_hz, 0.75, 48, 0.05, Symmetry::odd)),
+        even_(band_taps(slopes.fs_hz, Symmetry::even)),
+        odd_(band_taps(slopes.fs_hz, Symmetry::odd)),
         smoothing_(make_taps(slopes.fs_hz, 0, 20, 0.04, Symmetry::even)),
         one_(most_samples + count(smoothing_) + 2 * kFilterGroup),
         other_(one_) {}

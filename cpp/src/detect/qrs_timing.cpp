@@ -14,18 +14,14 @@ constexpr double kShapeReachS = 0.06;
 constexpr double kLagReachS = 0.04;
 constexpr double kTapsReachS = 0.05;
 constexpr Index kPhaseBeats = 41;
-// The mean complex and the choice of band rest on a few runs of beats spread over the record.
+// The mean complex rests on a few runs of beats spread over the record.
 constexpr Index kSampleRuns = 8;
 constexpr Index kSampleRunBeats = 32;
 // Room for twice the lag reach at the highest working rate, in whole packs.
 constexpr Index kMostLags = 48;
 
-struct Weighting {
-  double power, stop_hz;
-};
-// The narrow band keeps out mains hum and muscle noise; the wide one rests on the apex, which movement disturbs least.
-constexpr Weighting kNarrow{1, 42};
-constexpr Weighting kWide{2, 90};
+// The mean complex is weighted towards its apex, which movement and the ST segment disturb least.
+constexpr double kWeightPower = 1.5, kWeightStopHz = 65;
 
 /// The mean complex, weighted by frequency, and its Hilbert transform.
 struct Matcher {
@@ -56,9 +52,9 @@ std::vector<float> convolved(const std::vector<float>& shape, const std::vector<
   return result;
 }
 
-Matcher make_matcher(const std::vector<float>& shape, double fs_hz, Weighting band) {
+Matcher make_matcher(const std::vector<float>& shape, double fs_hz) {
   const auto part = [&](Symmetry symmetry) {
-    return convolved(shape, make_taps(fs_hz, band.power, band.stop_hz, kTapsReachS, symmetry));
+    return without_hum(convolved(shape, make_taps(fs_hz, kWeightPower, kWeightStopHz, kTapsReachS, symmetry)), fs_hz);
   };
   return {part(Symmetry::even), part(Symmetry::odd)};
 }
@@ -79,7 +75,7 @@ Match match(const Slopes& slopes, const Matcher& matcher, Index centre) {
     }
     for (Index p = 0; p < 3; ++p) {
       real[p].store(&re[lag + p * Floats::kLanes]);
-      (-imaginary[p]).store(&im[lag + p * Floats::kLanes]);
+      imaginary[p].store(&im[lag + p * Floats::kLanes]);
       (real[p] * real[p] + imaginary[p] * imaginary[p]).store(&power[lag + p * Floats::kLanes]);
     }
   }
@@ -138,15 +134,6 @@ double main_peak(const std::vector<float>& shape, double fs_hz) {
   return static_cast<double>(from_middle) + peak_offset(sign * best[-1], sign * best[0], sign * best[1]);
 }
 
-// The mean size of the third differences, which timing noise raises. Faults and the joins of runs count little.
-double roughness(const std::vector<double>& at) {
-  std::vector<double> sizes;
-  for (Index i = 3; i < count(at); ++i) sizes.push_back(std::abs(at[i] - 3 * at[i - 1] + 3 * at[i - 2] - at[i - 3]));
-  const double most = 3 * median(sizes);
-  for (double& size : sizes) size = std::min(size, most);
-  return mean(sizes);
-}
-
 std::vector<Index> sample_of(const std::vector<Index>& beats) {
   if (count(beats) <= kSampleRuns * kSampleRunBeats) return beats;
   std::vector<Index> sample;
@@ -166,12 +153,9 @@ std::vector<double> time_complexes(const Slopes& slopes, const std::vector<Candi
   std::transform(beats.begin(), beats.end(), all.begin(), [](const Candidate& beat) { return beat.at; });
   const std::vector<Index> sample = sample_of(all);
   const std::vector<float> rough = mean_complex(slopes, {sample.begin(), sample.end()});
-  const std::vector<double> aligned = positions(slopes, make_matcher(rough, slopes.fs_hz, kNarrow), sample, execution);
-  const std::vector<float> shape = mean_complex(slopes, aligned);
-  const Matcher wide = make_matcher(shape, slopes.fs_hz, kWide);
-  const bool wide_is_steadier = roughness(positions(slopes, wide, sample, execution)) < 0.98 * roughness(aligned);
-  std::vector<double> times_s =
-      positions(slopes, wide_is_steadier ? wide : make_matcher(shape, slopes.fs_hz, kNarrow), all, execution);
+  const std::vector<float> shape =
+      mean_complex(slopes, positions(slopes, make_matcher(rough, slopes.fs_hz), sample, execution));
+  std::vector<double> times_s = positions(slopes, make_matcher(shape, slopes.fs_hz), all, execution);
   const double peak = main_peak(shape, slopes.fs_hz);
   for (double& time_s : times_s) time_s = slopes.time_s(time_s + peak);
   return times_s;

@@ -182,6 +182,33 @@ std::vector<float> make_taps(double fs_hz, double power, double stop_hz, double 
   return taps;
 }
 
+std::vector<float> without_hum(std::vector<float> taps, double fs_hz) {
+  std::vector<std::vector<float>> hums;
+  // Gram-Schmidt, against waves of unit energy.
+  const auto remove_hums = [&hums](std::vector<float>& values) {
+    for (const std::vector<float>& hum : hums) {
+      const float share = dot(values.data(), hum.data(), count(hum));
+      for (Index k = 0; k < count(hum); ++k) values[k] -= share * hum[k];
+    }
+  };
+  for (const double mains_hz : {50.0, 60.0}) {
+    for (const double phase : {0.0, kPi / 2}) {
+      std::vector<float> hum(taps.size());
+      for (Index k = 0, middle = count(hum) / 2; k < count(hum); ++k) {
+        hum[k] = static_cast<float>(std::cos(2 * kPi * mains_hz / fs_hz * static_cast<double>(k - middle) + phase));
+      }
+      remove_hums(hum);
+      const float norm = std::sqrt(dot(hum.data(), hum.data(), count(hum)));
+      // Hum above half the sampling rate would fold into the band that is wanted.
+      if (2 * mains_hz > fs_hz || norm < 0.1F) continue;
+      for (float& value : hum) value /= norm;
+      hums.push_back(std::move(hum));
+    }
+  }
+  remove_hums(taps);
+  return taps;
+}
+
 void apply_taps(const float* in, const std::vector<float>& taps, Index size, float* out) {
   using Floats = Pack<float>;
   constexpr Index kLanes = Floats::kLanes, kPacks = std::min<Index>(8, kFilterGroup / kLanes);

@@ -48,8 +48,12 @@ std::vector<double> clear_of_holes(const std::vector<double>& times_s, const Slo
 
 enum class Symmetry { even, odd };
 
-/// Taps without delay whose gain is f^power cos^2(pi f / (2 stop)) below `stop_hz`, and zero above.
+/// Taps without delay whose gain is f^power cos^2(pi f / (2 stop)) below `stop_hz`, and zero above. Odd ones
+/// turn a cosine into a sine.
 std::vector<float> make_taps(double fs_hz, double power, double stop_hz, double reach_s, Symmetry symmetry);
+
+/// The nearest taps that pass nothing at the mains' 50 and 60 Hz.
+std::vector<float> without_hum(std::vector<float> taps, double fs_hz);
 
 /// Outputs are made in groups of this many.
 inline constexpr Index kFilterGroup = 64;
