@@ -26,6 +26,17 @@ bool normalise(double* power, const FrequencyGrid& grid, Range band_hz, const Av
          power_in(power, grid, around(peak.frequency_hz, settings.peak_width_hz, band_hz)) >= settings.peak_share;
 }
 
+// The largest peak within reach. An end of the reach counts too, so that the tracker can climb towards a peak that has
+// moved on; an end of the band does not, since what rises there is not breathing.
+Peak peak_in_reach(const double* power, const FrequencyGrid& grid, Range reach_hz, Range band_hz) {
+  Peak best = largest_peak(power, grid, reach_hz);
+  for (const double end_hz : {reach_hz.low, reach_hz.high}) {
+    const double height = power_in(power, grid, {end_hz, end_hz});
+    if (end_hz > band_hz.low && end_hz < band_hz.high && height > best.power) best = {end_hz, height};
+  }
+  return best;
+}
+
 }  // namespace
 
 std::vector<double> average_peaked(Spectra& spectra, const AveragingSettings& settings, const Execution& execution) {
@@ -66,7 +77,8 @@ std::vector<double> track_peaks_hz(const Spectra& spectra, const TrackerSettings
     if (std::isnan(reference_hz)) reference_hz = largest.frequency_hz;
     // The band moves with the heart rate, and may leave the reference behind.
     reference_hz = std::clamp(reference_hz, band_hz.low, band_hz.high);
-    const Peak own = largest_peak(spectra.row(i), spectra.grid, around(reference_hz, settings.delta_hz, band_hz));
+    const Peak own =
+        peak_in_reach(spectra.row(i), spectra.grid, around(reference_hz, settings.delta_hz, band_hz), band_hz);
     track_hz[i] = own.frequency_hz;
     const bool is_lost = settings.recovery_ratio > 0 && largest.power > settings.recovery_ratio * own.power;
     outweighed = is_lost ? outweighed + 1 : 0;

@@ -25,7 +25,7 @@ def exercise_test(
     exercise_s: float = 600.0,
     recovery_s: float = 180.0,
     stride: float = 1.0,
-    jitter_ms: float = 0.5,
+    jitter_ms: float = 0.7,
     seed: int = 0,
 ) -> Simulation:
     """Beats from the IPFM model, while the heart goes from 80 to 185 beats/min and breathing from 19 to 52 breaths/min.
@@ -63,8 +63,8 @@ def exercise_test(
     fading = np.exp(-4 * effort)
     modulation = (0.0055 + 0.0345 * fading) * wave(rate) + (0.0025 + 0.0275 * fading) * wave(6 + 0.6 * wander(60))
     strength = _within(stride, "stride", 0, 10) * running * (0.5 + 0.5 * load)
-    modulation += 0.006 * strength * wave(cadence / 2)
-    beats = beat_times(heart_rate / 60 * (1 + modulation + 0.02 * strength * wave(cadence)), fs)
+    modulation += 0.01 * strength * wave(cadence / 2)
+    beats = beat_times(heart_rate / 60 * (1 + modulation + 0.03 * strength * wave(cadence)), fs)
     beats[1:] += _within(jitter_ms, "jitter_ms", 0, 20) / 1000 * rng.normal(size=len(beats) - 1)
 
     def alias(per_min: Floats) -> Floats:

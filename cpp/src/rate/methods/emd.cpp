@@ -61,7 +61,7 @@ Plan read_plan(const MethodCall& call) {
   plan.window_s = settings.number("window_s", 40, 4, 600);
   plan.segment_s = settings.number("segment_s", std::min(16.0, plan.window_s), 4, plan.window_s);
   plan.step_s = settings.number("step_s", 5, 0.25, 600);
-  plan.averaging = {settings.integer("averaged_spectra", 5, 1, 101), settings.number("peak_share", 0.45, 0, 1),
+  plan.averaging = {settings.integer("averaged_spectra", 5, 1, 101), settings.number("peak_share", 0.5, 0, 1),
                     settings.number("peak_width_hz", 0.08, 0, 100)};
   // The paper's Table 1 tunes these for each scenario.
   const TrackerSettings paper = !plan.uses_modes  ? TrackerSettings{0.19, 0.5}
@@ -69,7 +69,7 @@ Plan read_plan(const MethodCall& call) {
                                 : *plan.pair == 0 ? TrackerSettings{0.11, 0.4}
                                                   : TrackerSettings{0.18, 0.5};
   plan.tracker = {settings.number("delta_hz", paper.delta_hz, 0.001, 100), settings.number("beta", paper.beta, 0, 1),
-                  settings.number("recovery_ratio", 4, 0, 1e6), nearest_index(kRecoveryS / plan.step_s, 1, 1000)};
+                  settings.number("recovery_ratio", 3, 0, 1e6), nearest_index(kRecoveryS / plan.step_s, 1, 1000)};
   require(plan.tracker.recovery_ratio == 0 || plan.tracker.recovery_ratio >= 1, "recovery_ratio is ",
           plan.tracker.recovery_ratio, "; give 1 or more, or 0 to turn recovery off");
   settings.finish();

@@ -1,0 +1,80 @@
+"""The detectors on real waveforms. Run it as `python tests/studies/detectors.py`."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import eupnea
+from eupnea._spectra import pulse_peaks
+
+TOLERANCE_S = 0.15
+
+
+def load(header: Path) -> tuple[Any, float]:
+    import wfdb
+
+    record = wfdb.rdrecord(str(header.with_suffix("")))
+    return record.p_signal[:, 0], record.fs
+
+
+def nearest(times: Any, others: Any) -> Any:
+    """For each time, the nearest of the others."""
+    return others[np.searchsorted((others[1:] + others[:-1]) / 2, times)]
+
+
+def matched_share(times: Any, others: Any) -> float:
+    return float(np.mean(abs(nearest(times, others) - times) <= TOLERANCE_S))
+
+
+def record_100(shared: Path) -> tuple[float, float]:
+    """Sensitivity and precision against the annotations of MIT-BIH record 100."""
+    import wfdb
+
+    x, fs = load(shared / "formats/wfdb/100.hea")
+    marks = wfdb.rdann(str(shared / "formats/wfdb/100"), "atr")
+    truth, found = marks.sample[np.array(marks.symbol) != "+"] / fs, eupnea.Recording.from_ecg(x, fs).beat_times
+    return matched_share(truth, found), matched_share(found, truth)
+
+
+def jumps(times: Any) -> int:
+    """How often an interval differs from the last by over 25%: false and missed beats, and true arrhythmia."""
+    return int(np.sum(abs(np.diff(np.log(np.diff(times)))) > np.log(1.25)))
+
+
+def roughness_ms(times: Any) -> float:
+    """The mean size of the times' third difference, each capped at three times the median. Jitter raises it."""
+    sizes = abs(np.diff(times, 3))
+    return float(1000 * np.minimum(sizes, 3 * np.median(sizes)).mean())
+
+
+def compare(header: Path) -> list[Any]:
+    """Our beats, the data set's, and for a pulse wave its peaks."""
+    x, fs = load(header)
+    given = np.loadtxt(header.parent / "beats.csv", skiprows=1)
+    if header.stem == "ecg":
+        return [eupnea.Recording.from_ecg(x, fs).beat_times, given]
+    return [eupnea.Recording.from_ppg(x, fs).beat_times, given, pulse_peaks(x, fs)]
+
+
+def main() -> None:
+    shared = Path(os.environ.get("EUPNEA_SHARED") or Path(__file__).parents[3] / "shared")
+    if not (shared / "recordings").is_dir():
+        raise SystemExit("The real recordings are absent; set EUPNEA_SHARED to their folder.")
+    print("MIT-BIH 100: sensitivity {:.2%}, precision {:.2%}.\n".format(*record_100(shared)))
+    print("Ours / the data set's / pulse peaks.\n")
+    print("| Input | Set | Records | Beats | Jumps | Roughness, ms |\n|---|---|--:|--:|--:|--:|")
+    for kind in ("ecg", "ppg"):
+        for folder in sorted(shared.glob("recordings/*/")):
+            if columns := list(zip(*map(compare, sorted(folder.glob(f"*/{kind}.hea"))), strict=True)):
+                cells = [[sum(map(measure, column)) for column in columns] for measure in (len, jumps)]
+                rough = [f"{np.exp(np.log([roughness_ms(t) for t in column]).mean()):.1f}" for column in columns]
+                joined = [" / ".join(map(str, values)) for values in (*cells, rough)]
+                print("|", " | ".join([kind, folder.name, str(len(columns[0])), *joined]), "|")
+
+
+if __name__ == "__main__":
+    main()
