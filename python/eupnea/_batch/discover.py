@@ -1,0 +1,71 @@
+"""From the files and folders that were named to the recordings among them."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from .._errors import InputError
+from .._read import is_candidate
+
+
+@dataclass
+class Found:
+    files: list[str] = field(default_factory=list)
+    skipped: list[str] = field(default_factory=list)
+    unreadable: dict[str, str] = field(default_factory=dict)
+    """Folders that could not be listed, each with the reason."""
+
+
+def discover(paths: list[str], output: str) -> Found:
+    """Each recording once, however many paths or links lead to it. All paths are absolute."""
+    found, output = Found(), os.path.realpath(output)
+    seen = {output}
+    named = {path: is_candidate(path) for path in paths if not os.path.isdir(path)}
+    stems = {_stem(path) for path, is_recording in named.items() if is_recording}
+    for path in paths:
+        for file in [path] if path in named else _walk(path, seen, found):
+            real = os.path.realpath(file)
+            is_output = os.path.dirname(real) == output
+            if named.get(file) and is_output:
+                raise InputError(
+                    f"{file} lies in the output folder, which is never read; choose another for the results"
+                )
+            if real in seen:
+                continue
+            if file in named:
+                # A file that was named is tried, unless a shell's wildcard has plainly swept it in.
+                is_wanted = named[file] or not (os.path.basename(file).startswith(".") or _stem(file) in stems)
+                is_wanted |= not os.path.exists(file)
+            else:
+                is_wanted = is_candidate(file)
+            if is_wanted and not is_output:
+                seen.add(real)
+                found.files.append(file)
+            else:
+                found.skipped.append(file)
+    if not found.files and not found.unreadable:
+        if output in map(os.path.realpath, paths):
+            raise InputError(f"{output} is the output folder, which is never read; choose another for the results")
+        raise InputError("no recordings were found; check the paths, or name the files themselves")
+    found.skipped = [file for file in dict.fromkeys(found.skipped) if os.path.realpath(file) not in seen]
+    return found
+
+
+def _stem(path: str) -> str:
+    return os.path.splitext(path.removesuffix(".gz"))[0]
+
+
+def _walk(top: str, seen: set[str], found: Found) -> Iterator[str]:
+    def note(error: OSError) -> None:
+        found.unreadable[error.filename] = f"cannot list this folder: {error.strerror}; check its permissions"
+
+    for folder, subfolders, names in os.walk(top, onerror=note, followlinks=True):
+        real = os.path.realpath(folder)
+        if real in seen:
+            subfolders.clear()
+            continue
+        seen.add(real)
+        subfolders[:] = sorted(name for name in subfolders if not name.startswith(".") and name != "__MACOSX")
+        yield from (os.path.join(folder, name) for name in sorted(names))

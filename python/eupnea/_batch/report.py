@@ -1,0 +1,103 @@
+"""What became of each recording."""
+
+from __future__ import annotations
+
+import csv
+import io
+from collections.abc import Iterator
+from dataclasses import astuple, dataclass, fields
+from typing import TYPE_CHECKING, Literal
+
+from .._errors import import_extra
+from .._output import open_atomically
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class BatchRow:
+    """One line of `summary.csv`. A figure that does not exist is None."""
+
+    file: str
+    status: Literal["ok", "failed", "pending"]
+    """An interrupted run leaves rows pending."""
+    error: str = ""
+    result: str = ""
+    """The path of the result's file."""
+    duration_s: float | None = None
+    median_breaths_per_min: float | None = None
+    reliable_share: float | None = None
+    """The share of the time for which the estimate is reliable."""
+    reliable_median_breaths_per_min: float | None = None
+    corrected_beats: int | None = None
+    gaps_s: float | None = None
+    notes: str = ""
+    reused: bool = False
+    """The result was kept from an earlier run. This is not in the file."""
+
+
+_COLUMNS = [column.name for column in fields(BatchRow)][:-1]
+
+
+@dataclass(frozen=True, repr=False)
+class BatchReport:
+    """The result of `batch`: a sequence of rows, one per recording."""
+
+    rows: list[BatchRow]
+    skipped: list[str]
+    """Files that were not taken for recordings."""
+    summary_path: str
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __iter__(self) -> Iterator[BatchRow]:
+        return iter(self.rows)
+
+    def __getitem__(self, index: int) -> BatchRow:
+        return self.rows[index]
+
+    def __repr__(self) -> str:
+        return f"<BatchReport: {self._counts()}>"
+
+    @property
+    def failed(self) -> list[BatchRow]:
+        return [row for row in self.rows if row.status == "failed"]
+
+    def summary(self) -> str:
+        """A few lines on what was done, and where the table is."""
+        lines = [f"Recordings: {self._counts()}"]
+        if self.skipped:
+            examples = ", ".join(map(printable, self.skipped[:2])) + ", ..." * (len(self.skipped) > 2)
+            lines.append(f"Skipped:    {len(self.skipped)}, not taken for recordings ({examples})")
+        return "\n".join([*lines, f"Summary:    {printable(self.summary_path)}"])
+
+    def to_pandas(self) -> pd.DataFrame:
+        return import_extra("pandas", "to_pandas").DataFrame(self.rows)
+
+    def _counts(self) -> str:
+        kept = sum(row.reused for row in self.rows)
+        done = sum(row.status == "ok" for row in self.rows) - kept
+        return f"{done} analysed, {kept} up to date, {len(self.failed)} failed"
+
+    def _write_summary(self) -> None:
+        table = io.StringIO()
+        table.write(",".join(_COLUMNS) + "\n")
+        # Quoted text stays one cell in a spreadsheet that splits at semicolons too.
+        writer = csv.writer(table, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")
+        for row in self.rows:
+            writer.writerow(_as_text(cell) if isinstance(cell, str) else cell for cell in astuple(row)[: len(_COLUMNS)])
+        with open_atomically(self.summary_path) as file:
+            file.write(table.getvalue().encode())
+
+
+def printable(text: str) -> str:
+    """With line breaks, terminal controls and undecodable bytes spelt out."""
+    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
+
+
+def _as_text(cell: str) -> str:
+    """A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first."""
+    cell = printable(cell)
+    return "'" * cell.lstrip().startswith(("=", "+", "-", "@")) + cell

@@ -1,0 +1,65 @@
+"""Handing jobs to an executor, and getting a row back for each whatever happens."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, as_completed
+
+from .job import Job
+from .report import BatchRow
+from .workers import WorkerPool
+
+Record = Callable[[Job, BatchRow], None]
+
+
+def run_jobs(jobs: list[Job], executor: Executor | None, cores: int, record: Record) -> None:
+    """`cores` is 0 for all. What a broken executor leaves goes to our own workers, which contain a death."""
+    if executor is not None:
+        jobs = _run_on(executor, jobs, 1, record)
+    if jobs:
+        cores = cores or _available_cores()
+        workers = min(cores, len(jobs))
+        with WorkerPool(workers) as pool:
+            _run_on(pool, jobs, cores // workers, record)
+
+
+def _available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _run_on(executor: Executor, jobs: list[Job], threads: int, record: Record) -> list[Job]:
+    """Returns the jobs that were lost because the executor as a whole broke."""
+    running: dict[Future[BatchRow], Job] = {}
+    lost = []
+    try:
+        for job in jobs:
+            try:
+                running[executor.submit(_run, job, threads)] = job
+            except BrokenExecutor:
+                lost.append(job)
+        for future in as_completed(running):
+            job = running[future]
+            error = CancelledError("the executor gave this file up") if future.cancelled() else future.exception()
+            if isinstance(error, BrokenExecutor) and _is_broken(executor):
+                lost.append(job)
+            elif isinstance(error, KeyboardInterrupt):
+                raise error
+            else:
+                record(job, future.result() if error is None else job.failure(error))
+    finally:
+        for future in running:
+            future.cancel()
+    return lost
+
+
+def _run(job: Job, threads: int) -> BatchRow:
+    return job.run(threads)
+
+
+def _is_broken(executor: Executor) -> bool:
+    try:
+        executor.submit(int).cancel()
+    except RuntimeError:
+        return True
+    return False

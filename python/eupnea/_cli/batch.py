@@ -1,0 +1,69 @@
+"""eupnea batch"""
+
+from __future__ import annotations
+
+import argparse
+import contextlib
+import inspect
+import sys
+from collections.abc import Iterator
+from concurrent.futures import Executor
+
+from .._batch import batch
+from .._batch.report import printable
+from .._errors import InputError, import_extra
+from . import options
+from .reading import add_reading_arguments, reading_options
+
+_CONNECT_S = 15
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("paths", nargs="+", metavar="PATH", help="recordings, and folders to search for them")
+    parser.add_argument("-o", "--output", required=True, metavar="DIR", help="for the results and summary.csv")
+    parser.add_argument("--format", default="csv", choices=("csv", "json"), help="of each result; default: %(default)s")
+    options.add_method_arguments(parser)
+    options.add_threads_argument(parser)
+    parser.add_argument(
+        "--scheduler", metavar="ADDRESS", help="run on this Dask cluster, which must see the same paths"
+    )
+    add_reading_arguments(parser)
+
+
+@contextlib.contextmanager
+def _cluster(address: str | None) -> Iterator[Executor | None]:
+    if address is None:
+        yield None
+        return
+    if not address.strip():
+        raise InputError("the scheduler's address is empty; give one such as tcp://host:8786")
+    distributed = import_extra("distributed", "--scheduler")
+    try:
+        client = distributed.Client(address, timeout=_CONNECT_S, set_as_default=False)
+    except (OSError, ValueError, TypeError) as error:
+        raise InputError(f"cannot reach a Dask scheduler at {address} ({error}); check the address") from error
+    with client:
+        # Not pure: the same call gives another answer once its file has changed.
+        yield client.get_executor(pure=False)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    settings = options.settings_from(arguments)
+    for name in settings.keys() & inspect.signature(batch).parameters.keys():
+        raise InputError(f"{name} is not a setting of the method; see --help for the command's own flags")
+    with _cluster(arguments.scheduler) as executor:
+        report = batch(
+            arguments.paths,
+            arguments.output,
+            arguments.method,
+            arguments.band,
+            arguments.threads,
+            executor=executor,
+            format=arguments.format,
+            **reading_options(arguments),
+            **settings,
+        )
+    for row in report.failed:
+        print(printable(f"eupnea: {row.file}: {row.error}"), file=sys.stderr)
+    print(report.summary())
+    return 1 if report.failed else 0
