@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import Any
 
-import baseline
 import numpy as np
-from timing import FIVE_MINUTES_S, HOUR_S, Kernel, Work
 
+import baseline
 import eupnea
+from timing import FIVE_MINUTES_S, HOUR_S, Kernel, Work
 
 FS = 4
 ORDER, RANK, LAGS, WINDOW = 12, 3, 128, 51

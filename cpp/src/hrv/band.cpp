@@ -72,7 +72,7 @@ BandSettings BandSettings::read(SettingsReader& reader, double fs_hz) {
   for (double& value : settings.time_window) value /= sum;
   const Index lags = nearest_index(samples("lag_s", 32), 1, kMaxWindow);
   settings.lag_window = make_window("hann", 2 * lags - 1);
-  settings.n_freq = reader.integer("n_freq", 4 * lags, lags, 1 << 16);
+  settings.n_freq = reader.integer("n_freq", 4 * lags, lags, 65536);
   return settings;
 }
 

@@ -189,6 +189,7 @@ HrvComponents hrv_components(const Recording& recording, const HrvOptions& optio
   drop_lf_beside_slow_breathing(result);
 
   result.settings = reader.in_force();
+  result.details["analysed_s"] = step_s * static_cast<double>(analysis.tally().analysed);
   result.notes = notes_on(result, analysis.tally(), beats, plan.least_lf_s);
   result.corrections = std::move(beats.corrections);
   result.gaps_s = std::move(beats.gaps_s);

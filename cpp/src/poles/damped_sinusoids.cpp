@@ -14,7 +14,7 @@ constexpr Index kMaxSamplesInOneFit = 1'000'000;
 
 DampedSinusoids blank_result(Index rows, double step_s, Index terms) {
   const double bytes = static_cast<double>(rows) * static_cast<double>(terms) * 6 * sizeof(double);
-  require(bytes <= kMaxMapBytes, "the result would take ", bytes / (1 << 30), " GiB; raise hop, or split the signal");
+  require(bytes <= kMaxMapBytes, "the result would take ", bytes / 1e9, " GB; raise hop, or split the signal");
   const std::vector<Complex> complex_blank(rows * terms, {kNaN, kNaN});
   const std::vector<double> blank(rows * terms, kNaN);
   return {terms, even_axis(0, step_s, rows), complex_blank, complex_blank, blank, blank};
@@ -24,6 +24,7 @@ DampedSinusoids blank_result(Index rows, double step_s, Index terms) {
 template <typename Frequency>
 void write_row(Span<Term> terms, Index fixed, double fs_hz, Frequency frequency_hz, Index row,
                DampedSinusoids& result) {
+  if (terms.size() > result.terms) return;
   const auto size = [&](Index i) { return square(terms[i].amplitude.real()) + square(terms[i].amplitude.imag()); };
   for (Index i = 0; i < terms.size(); ++i) {
     Index place = std::min(i, fixed);
@@ -66,7 +67,7 @@ DampedSinusoids damped_sinusoids(Span<Complex> z, double fs_hz, const DampedSinu
   require_within(options.lag_decay, 0, 1, "lag_decay");
   require_centred(options.time_window, "time_window");
   require_within(static_cast<double>(options.time_window.size()), 1, kMaxWindow, "the length of time_window");
-  require_within(static_cast<double>(options.hop), 1, 1 << 30, "hop");
+  require_within(static_cast<double>(options.hop), 1, 1e9, "hop");
 
   const Index rows = divide_up(z.size(), options.hop);
   const Index chosen_terms = options.prediction.order / 2 + (options.known_frequency_hz.empty() ? 0 : 1);

@@ -25,7 +25,7 @@ struct Variant {
 
 constexpr Variant kPaper{12, 0.01, 32, 16, "rectangular", {2, 25}, 1.0 / 120, false, false};
 // Real sinus arrhythmia is no pure tone. Short lags see its whole width, and more terms can describe it.
-constexpr Variant kRobust{20, 0.001, 16, 5, "hann", {16, 40}, 1.0 / 15, true, true};
+constexpr Variant kRobust{16, 0.001, 16, 5, "hann", {16, 40}, 1.0 / 15, true, true};
 
 // Without guidance, a first pass at this spacing finds how fast the HF frequency changes.
 constexpr double kFirstPassStepS = 2;

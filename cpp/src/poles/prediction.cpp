@@ -21,7 +21,7 @@ Value geometric_sum(const Value& q, Index length) {
   for (bit /= 2; bit > 0; bit /= 2) {
     sum = multiply_add(sum, power, sum);
     power = power * power;
-    if ((length & bit) == 0) continue;
+    if (length / bit % 2 == 0) continue;
     sum = sum + power;
     power = power * q;
   }

@@ -46,7 +46,8 @@ class TermSet {
     if (size_ == 1) return frequency_hz_[0];
     double best_hz = frequency_hz_[0], best = -kInfinity, step_hz = 0;
     for (Index i = 0; i < size_; ++i) {
-      const double height = spectrum(frequency_hz_[i]);
+      // Power comes into it, since a faint term with little damping has a tall peak too.
+      const double height = std::max(0.0, spectrum(frequency_hz_[i])) * terms_[i]->amplitude.real();
       if (!(height > best)) continue;
       best = height;
       best_hz = frequency_hz_[i];

@@ -19,6 +19,7 @@ constexpr double kFadeS = 48;
 // A natural spline is too straight over this many knots at each end, which would mislead the prediction.
 constexpr double kUnsoundKnots = 2.5;
 constexpr double kTotalPowerS = 32;
+constexpr Index kMaxIndex = 1'000'000'000;
 
 // The first and last `unsound` samples are predicted too.
 std::vector<Complex> continued(const HeartSignal& signal, Index unsound, Index margin, Index fade) {
@@ -74,9 +75,8 @@ StretchSettings StretchSettings::read(SettingsReader& reader, double fs_hz, doub
 
 Stretch make_stretch(const Recording& recording, const HeartSignal& signal, const StretchSettings& settings,
                      Index reach) {
-  const Index fade = nearest_index(kFadeS * settings.fs_hz, 1, 1 << 20), margin = reach + fade;
-  const Index offset =
-      nearest_index((signal.start_s - recorded_span_s(recording).low) * settings.fs_hz, 0, Index{1} << 30);
+  const Index fade = nearest_index(kFadeS * settings.fs_hz, 1, kMaxIndex), margin = reach + fade;
+  const Index offset = nearest_index((signal.start_s - recorded_span_s(recording).low) * settings.fs_hz, 0, kMaxIndex);
   const bool is_series = recording.source == Source::hrv;
   const double series_fs_hz = is_series ? recording.hrv_fs_hz : kInfinity;
   const bool is_spline = !is_series || series_fs_hz < settings.fs_hz;
