@@ -29,7 +29,7 @@ TimeFrequencyMap hostile_map(int which, Random& random) {
   const std::vector<double> window = random.hostile_signal(random.integer(0, 50));
   if (which == 0) return wvd(z, fs_hz, options);
   if (which == 1) return spectrogram(z, fs_hz, window, options);
-  if (which == 2) return s_method(z, fs_hz, window, count_up_to(60) | 1, options);
+  if (which == 2) return s_method(z, fs_hz, window, random.hostile_count(2 * random.integer(0, 30) + 1), options);
   if (which == 3) return modified_b(z, fs_hz, {random.hostile(0.2), count_up_to(40)}, options);
   if (which == 4)
     return aok(z, fs_hz, {count_up_to(20), random.hostile(random.uniform(0.1, 9)), count_up_to(9)}, options);
@@ -79,7 +79,8 @@ TEST(ridge_methods_work_on_any_grid) {
   const Recording recording = Recording::from_beats(breathing_beats_s(12, 50));
   for (const char* method : {"spectrogram", "s_method", "modified_b", "aok", "adtfd"}) {
     for (const double fs_hz : {0.55, 2.1}) {
-      const BreathingRate found = breathing_rate(recording, {method, Range{8, 16}, {{"fs_hz", fs_hz}}, true, {}});
+      const BreathingRate found =
+          breathing_rate(recording, {method, Range{8, 16}, {{"fs_hz", fs_hz}, {"n_freq", 160.0}}, true, {}});
       CHECK_NEAR(found.rate_per_min[found.rate_per_min.size() / 2], 12, 0.5);
       CHECK(found.map->time_s.size() <= found.time_s.size());
     }

@@ -60,7 +60,7 @@ class AdtfdWriter {
         history_(std::move(history)),
         folds_(2 * (tables->kernel.reach + 1) * kLagWidth),
         spectra_(tables->kernel.terms() * tables->kernel.lags() * kLagWidth),
-        response_stride_(((tables->kernel.length + kStripBins) | 1) * kLanes),
+        response_stride_((round_up(tables->kernel.length + kStripBins, 2) + 1) * kLanes),
         moduli_(tables->kernel.terms() * response_stride_),
         signed_(moduli_.size()),
         values_(tables->grid.bins * kLanes),

@@ -49,7 +49,7 @@ AmbiguityPlane::RayPoint AmbiguityPlane::ray_point(Index ray, Index radius) cons
   const double x = length * std::cos(angle_of(ray, rays)) / doppler_cells_;
   const double y = length * std::sin(angle_of(ray, rays)) / lag_cells_;
   for (int corner = 0; corner < 4; ++corner) {
-    const double bin = std::floor(x) + (corner & 1), lag = std::floor(y) + (corner >> 1);
+    const double bin = std::floor(x) + corner % 2, lag = std::floor(y) + (corner < 2 ? 0 : 1);
     const Index column = (static_cast<Index>(bin) % dopplers + dopplers) % dopplers;
     point.corners[corner] = static_cast<int>(nearest_index(lag, 0, lags - 1) * dopplers + column);
     point.weights[corner] = length * length * length * (1 - std::abs(x - bin)) * (1 - std::abs(y - lag));

@@ -237,7 +237,7 @@ Distribution aok_distribution(Span<Complex> z, double fs_hz, const AokSettings& 
   const LagTransform transform(std::vector<double>(plane.lags, 1.0),
                                SmoothedAutocorrelation::imaginary_offset(plane.lags), grid);
 
-  const auto instant_ns = static_cast<double>(5 * count(plane.grid) + settings.steps * count(plane.ray_points) / 2);
+  const auto instant_ns = 0.5 * static_cast<double>(10 * count(plane.grid) + settings.steps * count(plane.ray_points));
   const Index instants_per_row = std::min(divide_up(grid.hop, tables->stride), settings.steps + kLanes);
   Distribution distribution;
   distribution.grid = grid;

@@ -7,7 +7,7 @@
 namespace eupnea {
 namespace {
 
-constexpr double kLostEnergy = 1e-5;
+constexpr double kLostEnergy = 5e-6;
 constexpr Index kMaxHarmonics = round_up(kDirections / 2 + 1, kProductRows);
 constexpr double kMaxQuadrantPixels = 1 << 17;
 constexpr double kMaxRowPixels = 1.5e6;

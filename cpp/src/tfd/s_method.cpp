@@ -10,7 +10,7 @@ namespace {
 using V = Pack<double>;
 
 constexpr double kMaxWindow = 1 << 20;
-constexpr double kMaxProductsPerRow = 1 << 28;
+constexpr double kMaxProductsPerRow = 1 << 25;
 
 V s_method_at(const Split<V>* bin, Index reach) {
   V real_products = 0.0, imaginary_products = 0.0;

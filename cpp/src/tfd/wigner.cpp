@@ -29,7 +29,7 @@ Distribution modified_b_distribution(Span<Complex> z, double fs_hz, const Modifi
                                      const MapOptions& options) {
   require_within(settings.beta, 1e-3, 100, "beta");
   require_within(static_cast<double>(settings.lag_length), 1, 8192, "lag_length");
-  std::vector<double> lag_window(settings.lag_length | 1, 1.0);
+  std::vector<double> lag_window(settings.lag_length / 2 * 2 + 1, 1.0);
   if (settings.lag_length % 2 == 0) lag_window.front() = lag_window.back() = 0.5;
   return spwvd_distribution(z, fs_hz, modified_b_window(settings.beta, stretch), lag_window, options);
 }

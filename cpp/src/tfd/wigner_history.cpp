@@ -39,7 +39,7 @@ void WignerHistory::load(Index first_row, Index rows) {
   const Index taps = 2 * reach_ + 1, runs = std::min(hop_, taps);
   const Index run_length = round_up(rows, kLanes) + round_up((taps - 1) / hop_, kLanes);
   // An odd count of packs, so that the series do not compete for the same cache sets.
-  stride_ = (runs * run_length / kLanes | 1) * kLanes;
+  stride_ = round_up(runs * run_length, 2 * kLanes) + kLanes;
   series_.resize(lags_ * kParts * stride_);
   slots_.resize(taps);
   for (Index tap = 0; tap < taps; ++tap) slots_[tap] = tap % hop_ * run_length + tap / hop_;
