@@ -84,7 +84,8 @@ def run(arguments: argparse.Namespace) -> None:
     _print_table([_COLUMNS + (_ERROR_COLUMNS if reference else []), *rows], refusals)
     print("\nA lower concentration is a sharper map." + " Outliers are over 5 mHz (0.3/min) off." * bool(reference))
     for note in dict.fromkeys(note for result in results for note in result.notes):
-        print("Note:", note)
+        sources = [result.settings["method"] for result in results if note in result.notes]
+        print("Note:" if len(sources) == len(results) else f"Note on {', '.join(sources)}:", note)
     if not arguments.no_plot:
         _draw(results, reference, arguments)
 
