@@ -10,7 +10,56 @@ using V = Pack<double>;
 // Lags smoothed together: their products stay in the first-level cache.
 constexpr Index kStripLags = 3 * V::kLanes;
 
+// Below these, the plain sums are as fast as a recursion.
+constexpr Index kLeastSlidingWindow = 15;
+constexpr Index kLeastSlidingRows = 12;
+
 }  // namespace
+
+std::optional<SmoothedAutocorrelation::RaisedCosine> SmoothedAutocorrelation::as_raised_cosine(Span<double> window) {
+  if (window.size() < kLeastSlidingWindow) return std::nullopt;
+  const Index half = window.size() / 2;
+  RaisedCosine shape{(window[half] + window[0]) / 2, (window[half] - window[0]) / 2, {}, {}};
+  for (Index p = -half; p <= half; ++p) {
+    const double angle = kPi * static_cast<double>(p) / static_cast<double>(half);
+    shape.cosines.push_back(std::cos(angle));
+    shape.sines.push_back(std::sin(angle));
+    const double misfit = window[half + p] - shape.level - shape.swing * shape.cosines.back();
+    if (std::abs(misfit) > 1e-14 * std::abs(window[half])) return std::nullopt;
+  }
+  return shape;
+}
+
+// Under a raised cosine, each row follows from the one before in a few steps, whatever the window's length: a running
+// sum, and a sum of phasors that turns by one sample. Both start afresh in each call, so rounding cannot build up.
+void SmoothedAutocorrelation::slide(Rows<const double> products, Index rows, Index lags, Rows<double> out) const {
+  constexpr Index kPacks = kStripLags / V::kLanes;
+  const RaisedCosine& shape = *raised_cosine_;
+  V sums[kPacks], cosine_sums[kPacks], sine_sums[kPacks];
+  for (Index i = 0; i < kPacks; ++i) sums[i] = cosine_sums[i] = sine_sums[i] = 0.0;
+  for (Index p = 0; p < window_length_; ++p) {
+    for (Index i = 0; i < kPacks; ++i) {
+      const V value = V::load(products[p] + i * V::kLanes);
+      sums[i] += value;
+      cosine_sums[i] = madd(shape.cosines[p], value, cosine_sums[i]);
+      sine_sums[i] = madd(shape.sines[p], value, sine_sums[i]);
+    }
+  }
+  const V level = shape.level, swing = shape.swing;
+  const V cosine = -shape.cosines[1], sine = -shape.sines[1];
+  const Index length = window_length_;
+  for (Index row = 0; row < rows; ++row) {
+    for (Index i = 0; i < kPacks; ++i) {
+      if (i * V::kLanes < lags) madd(level, sums[i], swing * cosine_sums[i]).store(out[row] + i * V::kLanes);
+      const V leaving = V::load(products[row] + i * V::kLanes),
+              entering = V::load(products[row + length] + i * V::kLanes);
+      const V kept = cosine_sums[i] + leaving;
+      sums[i] += entering - leaving;
+      cosine_sums[i] = cosine * kept + (sine * sine_sums[i] - entering);
+      sine_sums[i] = cosine * sine_sums[i] - sine * kept;
+    }
+  }
+}
 
 Index SmoothedAutocorrelation::imaginary_offset(Index lags) { return round_up(lags, V::kLanes); }
 
@@ -20,7 +69,8 @@ SmoothedAutocorrelation::SmoothedAutocorrelation(Span<Complex> z, Span<double> t
       padded_lags_(imaginary_offset(lags)),
       hop_(hop),
       overlaps_(hop == 1 || 2 * hop <= window_length_),
-      smooths_(window_length_ > 1 || time_window[0] != 1) {
+      smooths_(window_length_ > 1 || time_window[0] != 1),
+      raised_cosine_(hop == 1 ? as_raised_cosine(time_window) : std::nullopt) {
   // Neighbouring rows are smoothed together, by a banded matrix whose rows are the window shifted by one hop.
   const Index rows = overlaps_ ? kProductRows : 1;
   const Index depth = window_length_ + (rows - 1) * hop;
@@ -77,12 +127,18 @@ void SmoothedAutocorrelation::smooth(Index first_instant, Index rows, Rows<doubl
     multiply_lags(instants, 0, padded_lags_, out, out.from(0, padded_lags_));
     return;
   }
-  products_.resize(instants * 2 * kStripLags);
+  // The recursion reads one row past the last that it needs.
+  products_.resize((instants + 1) * 2 * kStripLags);
   const Rows<double> products{products_.data(), 2 * kStripLags};
   const Rows<const double> band{toeplitz_.data(), window_length_ + (overlaps_ ? kProductRows - 1 : 0) * hop_};
   for (Index lag = 0; lag < padded_lags_; lag += kStripLags) {
     const Index lags = std::min(kStripLags, padded_lags_ - lag);
     multiply_lags(instants, lag, lags, products, products.from(0, kStripLags));
+    if (raised_cosine_ && rows >= kLeastSlidingRows) {
+      slide(products, rows, lags, out.from(0, lag));
+      slide(products.from(0, kStripLags), rows, lags, out.from(0, padded_lags_ + lag));
+      continue;
+    }
     for (Index row = 0; row < rows; row += kProductRows) {
       const Index together = std::min(kProductRows, rows - row);
       const Index depth = window_length_ + (together - 1) * hop_;

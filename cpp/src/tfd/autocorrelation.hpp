@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include "base/simd.hpp"
 #include "dsp/product.hpp"
 
@@ -21,6 +23,16 @@ class SmoothedAutocorrelation {
   Rows<const double> compute(Index first_instant, Index rows);
 
  private:
+  /// g[p] = level + swing cos(pi p / half length): a Hamming, Hann or rectangular window.
+  struct RaisedCosine {
+    double level;
+    double swing;
+    /// cos and sin of pi p / half length, from the window's first p.
+    std::vector<double> cosines, sines;
+  };
+
+  static std::optional<RaisedCosine> as_raised_cosine(Span<double> window);
+  void slide(Rows<const double> products, Index rows, Index lags, Rows<double> out) const;
   void load_samples(Index first_instant, Index instants);
   void multiply_lags(Index instants, Index first_lag, Index lags, Rows<double> real, Rows<double> imaginary);
   void smooth(Index first_instant, Index rows, Rows<double> out);
@@ -28,6 +40,7 @@ class SmoothedAutocorrelation {
   Span<Complex> z_;
   Index window_length_, padded_lags_, hop_;
   bool overlaps_, smooths_;
+  std::optional<RaisedCosine> raised_cosine_;
   AlignedVector<double> toeplitz_, forward_real_, forward_imaginary_, backward_real_, backward_imaginary_;
   AlignedVector<double> products_, result_;
 };

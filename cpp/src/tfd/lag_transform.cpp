@@ -6,6 +6,7 @@ namespace eupnea {
 namespace {
 
 constexpr Index kLanes = Pack<double>::kLanes;
+constexpr Index kProductBlockRows = 32;
 constexpr double kMaxTableValues = 1 << 23;
 
 }  // namespace
@@ -18,8 +19,9 @@ struct LagTransform::Tables {
   /// The weights, doubled past lag 0 to stand for the negative lags too.
   std::vector<double> weights;
 
-  /// For the product: weighted cosines and sines, by lag and bin.
-  AlignedVector<double> cosines, sines;
+  /// For the product: the weighted turn that moves the band's centre to zero, by lag; and cosines and sines by lag and
+  /// by distance from that centre. Two bins at the same distance share them, which halves the work.
+  AlignedVector<double> centre_real, centre_imaginary, cosines, sines;
 
   /// For transforms: few lags and many bins go as `phases` short transforms, of which phase p gives the bins
   /// p, p + phases, p + 2 phases ... Each has its own weighted twiddles, by lag.
@@ -27,9 +29,10 @@ struct LagTransform::Tables {
   Index phases = 1;
   std::vector<Split<double>> twiddles;
 
-  Complex turn(Index bin, Index lag) const {
-    const auto steps = static_cast<long long>(bin) * lag % grid.n_freq;
-    return std::polar(1.0, -2 * kPi * static_cast<double>(steps) / static_cast<double>(grid.n_freq));
+  /// exp(-2 pi j bin lag / n_freq), with the bin counted in halves.
+  Complex turn(Index half_bins, Index lag) const {
+    const auto steps = static_cast<long long>(half_bins) * lag % (2 * grid.n_freq);
+    return std::polar(1.0, -kPi * static_cast<double>(steps) / static_cast<double>(grid.n_freq));
   }
 };
 
@@ -44,10 +47,10 @@ LagTransform::LagTransform(Span<double> weights, Index imaginary_offset, const M
   for (const Index factor : {2, 3, 5}) {
     while (length % factor == 0 && length / factor >= 2 * tables->lags - 1) length /= factor;
   }
-  const Index columns = round_up(grid.bins, kLanes);
+  const Index half = divide_up(grid.bins, 2), columns = round_up(half, kLanes);
   const double table_values = static_cast<double>(tables->lags) * static_cast<double>(columns);
-  const double product_ns = 0.12 * table_values;
-  const double fft_ns = static_cast<double>(grid.n_freq) * (0.4 + 0.15 * std::log2(static_cast<double>(length)));
+  const double product_ns = 0.14 * table_values;
+  const double fft_ns = static_cast<double>(grid.n_freq) * (0.6 + 0.25 * std::log2(static_cast<double>(length)));
 
   if (is_fast_length(length) && (fft_ns < product_ns || table_values > kMaxTableValues)) {
     tables->row_ns = fft_ns;
@@ -55,19 +58,24 @@ LagTransform::LagTransform(Span<double> weights, Index imaginary_offset, const M
     tables->phases = grid.n_freq / length;
     for (Index phase = 0; phase < tables->phases; ++phase) {
       for (Index k = 0; k < tables->lags; ++k) {
-        const Complex twiddle = tables->turn(phase, k) * tables->weights[k] / 2.0;
+        const Complex twiddle = tables->turn(2 * phase, k) * tables->weights[k] / 2.0;
         tables->twiddles.push_back({twiddle.real(), twiddle.imag()});
       }
     }
   } else if (table_values <= kMaxTableValues) {
     tables->row_ns = product_ns;
     for (Index k = 0; k < tables->lags; ++k) {
+      const Complex centre = tables->turn(2 * (grid.first_bin + half) - 1, k) * tables->weights[k];
+      tables->centre_real.push_back(centre.real());
+      tables->centre_imaginary.push_back(centre.imag());
       for (Index column = 0; column < columns; ++column) {
-        const Complex value = tables->turn(grid.first_bin + column, k) * tables->weights[k];
+        const Complex value = tables->turn(2 * column + 1, k);
         tables->cosines.push_back(value.real());
         tables->sines.push_back(-value.imag());
       }
     }
+    tables->centre_real.resize(round_up(tables->lags, kLanes));
+    tables->centre_imaginary.resize(round_up(tables->lags, kLanes));
   } else {
     tables->row_ns = 100 * fft_ns;
   }
@@ -82,7 +90,9 @@ void LagTransform::apply(Rows<const double> autocorrelation, Index rows, Rows<do
       by_fft(autocorrelation.from(row, 0), std::min(2 * kLanes, rows - row), out.from(row, 0));
     }
   } else if (!tables_->cosines.empty()) {
-    by_product(autocorrelation, rows, out);
+    for (Index row = 0; row < rows; row += kProductBlockRows) {
+      by_product(autocorrelation.from(row, 0), std::min(kProductBlockRows, rows - row), out.from(row, 0));
+    }
   } else {
     row_by_row(autocorrelation, rows, out);
   }
@@ -90,15 +100,36 @@ void LagTransform::apply(Rows<const double> autocorrelation, Index rows, Rows<do
 
 void LagTransform::by_product(Rows<const double> autocorrelation, Index rows, Rows<double> out) {
   const Tables& tables = *tables_;
-  const Index columns = round_up(tables.grid.bins, kLanes);
-  cosine_part_.resize(rows * columns);
-  sine_part_.resize(rows * columns);
-  const Rows<double> cosine_part{cosine_part_.data(), columns}, sine_part{sine_part_.data(), columns};
-  multiply(autocorrelation, {tables.cosines.data(), columns}, cosine_part, rows, tables.lags, columns);
-  multiply(autocorrelation.from(0, tables.imaginary_offset), {tables.sines.data(), columns}, sine_part, rows,
-           tables.lags, columns);
+  const Index lags = tables.lags, bins = tables.grid.bins, half = divide_up(bins, 2), columns = round_up(half, kLanes);
+  const Index padded_lags = round_up(lags, kLanes);
+  centred_.resize(2 * rows * padded_lags);
+  parts_.resize(2 * rows * columns);
+  const Rows<double> real{centred_.data(), padded_lags}, imaginary = real.from(rows, 0);
+  const Rows<double> even{parts_.data(), columns}, odd = even.from(rows, 0);
+
   for (Index row = 0; row < rows; ++row) {
-    for (Index bin = 0; bin < tables.grid.bins; ++bin) out[row][bin] = cosine_part[row][bin] + sine_part[row][bin];
+    for (Index k = 0; k < lags; k += kLanes) {
+      const Split<V> value{V::load(autocorrelation[row] + k),
+                           V::load(autocorrelation[row] + tables.imaginary_offset + k)};
+      const Split<V> turned = value * Split<V>{V::load(&tables.centre_real[k]), V::load(&tables.centre_imaginary[k])};
+      turned.re.store(real[row] + k);
+      turned.im.store(imaginary[row] + k);
+    }
+  }
+  multiply(real, {tables.cosines.data(), columns}, even, rows, lags, columns);
+  multiply(imaginary, {tables.sines.data(), columns}, odd, rows, lags, columns);
+  for (Index row = 0; row < rows; ++row) {
+    double* centre = out[row] + half;
+    Index i = 0;
+    for (; i + kLanes <= bins - half; i += kLanes) {
+      const V even_part = V::load(even[row] + i), odd_part = V::load(odd[row] + i);
+      (even_part + odd_part).store(centre + i);
+      (even_part - odd_part).reversed().store(centre - i - kLanes);
+    }
+    for (; i < half; ++i) {
+      if (half + i < bins) centre[i] = even[row][i] + odd[row][i];
+      centre[-1 - i] = even[row][i] - odd[row][i];
+    }
   }
 }
 

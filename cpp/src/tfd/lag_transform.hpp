@@ -32,7 +32,7 @@ class LagTransform {
   void row_by_row(Rows<const double> autocorrelation, Index rows, Rows<double> out) const;
 
   std::shared_ptr<const Tables> tables_;
-  AlignedVector<double> cosine_part_, sine_part_;
+  AlignedVector<double> centred_, parts_;
   std::vector<Split<V>> lanes_;
 };
 

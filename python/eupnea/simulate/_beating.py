@@ -9,7 +9,7 @@ from .._arrays import Floats
 
 def cycles(frequency_hz: Floats, fs: float) -> Floats:
     """The running integral of a frequency, from zero."""
-    return np.concatenate([[0.0], np.cumsum(frequency_hz[1:] + frequency_hz[:-1])]) / (2 * fs)
+    return np.concatenate([np.zeros(1), np.cumsum((frequency_hz[1:] + frequency_hz[:-1]) / (2 * fs))])
 
 
 def beat_times(heart_rate_hz: Floats, fs: float) -> Floats:
