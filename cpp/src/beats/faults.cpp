@@ -35,12 +35,13 @@ std::vector<Index> without_extra_beats(Span<double> times_s) {
       if (before_s < kLeastIntervalS) continue;
       if (beat < last && std::min(before_s, intervals_s[beat]) < 0.75 * level_s[beat]) {
         const double after_s = intervals_s[beat];
-        const double expected_s = median(
-            {interval_s(beat - 3), interval_s(beat - 2), interval_s(beat + 1), interval_s(beat + 2), level_s[beat]});
+        const double expected_s = median({interval_s(beat - 2), interval_s(beat + 1), level_s[beat]});
         const double misfit_s = std::abs(before_s + after_s - expected_s);
         // A short interval lies between two beats; the one to drop is the one whose absence fits better.
-        const bool next_fits_better =
-            after_s < before_s && beat + 1 < last && std::abs(after_s + intervals_s[beat + 1] - expected_s) < misfit_s;
+        const double next_s = interval_s(beat + 1);
+        const bool next_fits_better = after_s < before_s && beat + 1 < last &&
+                                      std::abs(before_s - expected_s) + std::abs(after_s + next_s - expected_s) <
+                                          misfit_s + std::abs(next_s - expected_s);
         if (std::min(before_s, after_s) < 0.6 * expected_s && misfit_s < 0.25 * expected_s && !next_fits_better) {
           continue;
         }
@@ -76,8 +77,12 @@ std::vector<bool> faulty_intervals(Span<double> intervals_s) {
     // One beat out of place: a sudden short interval and the long one that makes up for it, or the reverse.
     const double shift_limit = std::clamp(5 * bend[i], 0.05, std::max(0.3, 2 * bend[i]));
     const double entry = logs[i] - at(i - 1), exit = at(i + 1) - at(i + 2);
-    const bool is_shifted = entry * exit < 0 && std::abs(entry) > shift_limit && std::abs(exit) > shift_limit / 2 &&
-                            std::abs(at(i + 1) - logs[i]) > 1.5 * shift_limit && entry * (at(i + 1) - logs[i]) < 0;
+    const double rebound = at(i + 1) - logs[i];
+    const bool is_sudden =
+        std::abs(entry) > shift_limit && std::abs(rebound) > 1.5 * shift_limit && std::abs(exit) > shift_limit / 4;
+    const bool is_made_up_for =
+        entry * exit < 0 && entry * rebound < 0 && std::abs(entry + exit) < 0.7 * std::abs(rebound);
+    const bool is_shifted = !faulty[i] && is_sudden && is_made_up_for;
 
     if (is_far || is_spike || is_shifted) faulty[i] = true;
     // A premature beat spoils the interval that it starts, too.
