@@ -9,12 +9,14 @@ from ._errors import InputError
 
 # The typical interval of a recording, from 250 down to 20 beats/min.
 SHORTEST_S, LONGEST_S = 0.24, 3.0
+# Where the unit is beyond doubt, down to a mouse's.
+SHORTEST_STATED_S = 0.085
 PER_SECOND = {"s": 1.0, "ms": 1e3, "us": 1e6, "ns": 1e9, "min": 1 / 60, "h": 1 / 3600}
 EXPORT_INTERVALS = "export the beat-to-beat (RR) intervals, an ECG or a pulse wave instead"
 
 
-def is_beat_length(interval_s: float) -> bool:
-    return SHORTEST_S <= interval_s <= LONGEST_S
+def is_beat_length(interval_s: float, *, stated: bool = False) -> bool:
+    return (SHORTEST_STATED_S if stated else SHORTEST_S) <= interval_s <= LONGEST_S
 
 
 def mostly_ascends(values: Floats) -> bool:
@@ -32,9 +34,13 @@ def are_rate_and_interval(first: Floats, second: Floats) -> bool:
 def interval_unit(intervals: Floats, unit: str | None) -> str:
     """The unit that makes heartbeats of these intervals: the one given, or else the only one that does."""
     typical = quantile(intervals)
-    fitting = next((name for name in ("ms", "s") if is_beat_length(typical / PER_SECOND[name])), None)
+    fitting = next(
+        (name for name in ("ms", "s") if is_beat_length(typical / PER_SECOND[name], stated=name == "s")), None
+    )
+    if not fitting and _are_short_intervals_ms(intervals, typical, stated=unit == "ms"):
+        return "ms"
     chosen = unit or fitting
-    if chosen and is_beat_length(typical / PER_SECOND[chosen]):
+    if chosen and is_beat_length(typical / PER_SECOND[chosen], stated=chosen != "ms"):
         _require_beat_to_beat(intervals / PER_SECOND[chosen])
         return chosen
     if fitting:
@@ -45,12 +51,27 @@ def interval_unit(intervals: Floats, unit: str | None) -> str:
     if 25 <= typical < 1000 * SHORTEST_S:
         raise InputError(
             f"values of about {typical:g} look like heart rate in beats/min, which is averaged and has lost "
-            f"the trace of breathing; {EXPORT_INTERVALS}"
+            f"the trace of breathing; {EXPORT_INTERVALS}, or for a small animal's intervals give --unit ms (unit='ms')"
         )
     raise InputError(
         f"values of about {typical:g} are heartbeat intervals neither in ms nor in s; convert them to one of those, "
         "or for a waveform give --kind and --fs (kind=, fs=)"
     )
+
+
+def _are_short_intervals_ms(values: Floats, typical: float, *, stated: bool) -> bool:
+    """A small animal's intervals in ms lie in the range of a person's heart rate, and must not look like one."""
+    if values.size < 20 or not 1000 * SHORTEST_STATED_S <= typical < 1000 * SHORTEST_S:
+        return False
+    if stated:
+        return bool(np.any(values % 1) or np.mean(np.diff(values) == 0) < 0.4 or _swings_quickly(values))
+    return typical >= 130 and _swings_quickly(values)
+
+
+def _swings_quickly(values: Floats) -> bool:
+    """Whether values a few apart mostly lie on opposite sides of the mean. No heart rate that high does so."""
+    swings = values - values.mean()
+    return any(swings[lag:] @ swings[:-lag] < -0.5 * (swings @ swings) for lag in range(1, 6))
 
 
 def require_positive(intervals: Floats) -> None:

@@ -123,7 +123,7 @@ class Recording:
             raise InputError("the list of beat times is empty; pass at least 30 s of them")
         _intervals.require_ascending(times)
         step = quantile(np.diff(times))
-        if times.size > 3 and not _intervals.is_beat_length(step):
+        if times.size > 3 and not _intervals.is_beat_length(step, stated=True):
             raise InputError(
                 f"beat times about {step:g} apart are not in seconds; "
                 "divide sample indices by their sampling rate, or ms by 1000"

@@ -139,7 +139,7 @@ def from_beat_times(channel: Channel, contents: Contents, options: Options) -> R
     rate = _index_rate(channel, options) if unit == "samples" else PER_SECOND[unit]
     times = values / rate + channel.start
     step_s = quantile(np.diff(times))
-    if not is_beat_length(step_s):
+    if not is_beat_length(step_s, stated=True):
         raise InputError(
             f"the times in column {contents.title(channel)!r} lie {step_s:g} s apart, which is no heartbeat; "
             "check --unit, --fs and --column (unit=, fs=, column=)"

@@ -166,6 +166,8 @@ def _kind_of(channel: Channel, contents: Contents, options: Options) -> str:
         return channel.role
     if _holds_times(channel):
         return "beats"
+    if re.match(r"(?i)hrv.?signal", channel.name):
+        return "hrv"
     if re.match(r"(?i)hrv(\b|_)", channel.name):
         # With negative values, it is the swing of the intervals without their mean.
         return "hrv" if np.mean(channel.values < 0) > 0.1 else "rr"
