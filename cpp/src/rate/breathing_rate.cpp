@@ -4,6 +4,7 @@
 #include "base/numeric.hpp"
 #include "base/parallel.hpp"
 #include "beats/validate.hpp"
+#include "rate/auto/estimator.hpp"
 #include "rate/method.hpp"
 
 namespace eupnea {
@@ -109,8 +110,16 @@ BreathingRate breathing_rate(const Recording& recording, const RateOptions& opti
   result.corrections = beats.corrections;
   result.gaps_s = beats.gaps_s;
   fill_rates(track, recorded_span_s(recording), result);
-  result.confidence.assign(result.time_s.size(), 0.0);
-  result.reliable.assign(result.time_s.size(), false);
+  if (const auto own = result.columns.find("confidence"); own != result.columns.end()) {
+    result.confidence = std::move(own->second);
+    result.columns.erase(own);
+  } else {
+    result.confidence = automatic::second_opinion(recording, beats, result, options.execution);
+  }
+  for (Index i = 0; i < count(result.time_s); ++i) {
+    if (std::isnan(result.rate_per_min[i])) result.confidence[i] = 0;
+    result.reliable.push_back(result.confidence[i] >= kReliableConfidence);
+  }
   return result;
 }
 

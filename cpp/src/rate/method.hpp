@@ -46,6 +46,9 @@ struct Track {
 
 using Method = Track (*)(const MethodCall&);
 
+/// From this confidence up, an instant is marked reliable.
+inline constexpr double kReliableConfidence = 0.8;
+
 /// Stretches between gaps that are shorter than this hold too few breaths to estimate from.
 inline constexpr double kLeastStretchS = 10;
 

@@ -1,9 +1,10 @@
-#include "rate/method.hpp"
+#include "rate/auto/estimator.hpp"
 
 namespace eupnea {
 
-Track estimate_spwvd(const MethodCall& call);
-
-Track estimate_auto(const MethodCall& call) { return estimate_spwvd(call); }
+Track estimate_auto(const MethodCall& call) {
+  call.settings.finish();
+  return automatic::estimate(call.recording, call.beats, call.band_hz, call.execution);
+}
 
 }  // namespace eupnea

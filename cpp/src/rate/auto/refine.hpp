@@ -1,0 +1,19 @@
+#pragma once
+
+#include "eupnea/execution.hpp"
+#include "rate/auto/observations.hpp"
+
+namespace eupnea::automatic {
+
+/// One value per frame.
+struct Refinement {
+  std::vector<double> rate_hz;
+  /// The share of the changes' power that follows the track, in the channel where it is largest.
+  std::vector<double> coherence;
+};
+
+/// Takes the track off the grid. The channels are turned back by the track's own phase, which straightens sweeps, and
+/// whatever turning is left is the track's error.
+Refinement refine_track(const Observations& seen, const std::vector<double>& rate_hz, const Execution& execution);
+
+}  // namespace eupnea::automatic
