@@ -92,12 +92,15 @@ class Result:
         """Open a file that `to_json` wrote, in this or any earlier release."""
         document = read_json(path, cls._FORMAT, cls._FORMAT_VERSION)
         try:
+            table: dict[str, Any] = {
+                attribute: np.array(document[name], kind) for name, (attribute, kind) in cls._TABLE.items()
+            }
             return cls(
                 columns={name: np.array(values, float) for name, values in document["columns"].items()},
                 corrections=[Correction(row["time_s"], row["kind"]) for row in document["corrections"]],
                 gaps=[(start, end) for start, end in document["gaps_s"]],
                 **{name: document[name] for name in ("settings", "details", "notes", "source", *cls._STORED)},
-                **{attribute: np.array(document[name], kind) for name, (attribute, kind) in cls._TABLE.items()},
+                **table,
             )
         except (AttributeError, KeyError, TypeError, ValueError) as error:
             raise InputError(f"{os.fspath(path)} is damaged ({error!r}); write it again") from None

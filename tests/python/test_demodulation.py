@@ -2,12 +2,12 @@
 
 import numpy as np
 import pytest
-from exercise import PERIODOGRAMS, demodulation_error
-from helpers import breathing_intervals_ms
 from scipy import signal
 
 import eupnea
 from eupnea._spectra import lomb_scargle, pulse_peaks
+from exercise import PERIODOGRAMS, demodulation_error
+from helpers import breathing_intervals_ms
 
 each_method = pytest.mark.parametrize("method", PERIODOGRAMS)
 FREQUENCY = np.r_[np.linspace(0.02, 0.7, 101), 3.3, 17.0]

@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from detectors import compare, jumps, record_100
 
 import eupnea
+from detectors import compare, jumps, record_100
 from eupnea import _core
 from eupnea._spectra import pulse_peaks
 

@@ -2,13 +2,13 @@
 
 import numpy as np
 import pytest
-from exercise import PAPER_BAND, errors, exercise_phase, scenarios, simulated
-from helpers import breathing_intervals_ms
 from scipy import signal
 from scipy.interpolate import CubicSpline
 
 import eupnea
 from eupnea import simulate
+from exercise import PAPER_BAND, errors, exercise_phase, scenarios, simulated
+from helpers import breathing_intervals_ms
 
 
 def noise(size, seed=0):

@@ -1,0 +1,39 @@
+"""eupnea demo"""
+
+from __future__ import annotations
+
+import argparse
+
+import numpy as np
+
+from .._errors import MissingExtraError
+from .._plot.rate import plot_rate
+from .._rate import breathing_rate
+from ..simulate import breathing
+from . import options
+
+_DEFAULT_PICTURE = "eupnea-demo.png"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    options.add_method_arguments(parser)
+    options.add_output_arguments(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    options.check_outputs(arguments.output, arguments.plot, ())
+    truth = breathing()
+    result = breathing_rate(truth.recording, arguments.method, arguments.band, **options.settings_from(arguments))
+    options.write_result(result, arguments.output)
+
+    error = abs(result.rate - np.interp(result.time, truth.time, truth.rate))
+    print("Ten simulated minutes of quiet, slow and fast breathing, with a few faulty beats.\n")
+    print(result.summary())
+    print(f"Error:     {np.nanmean(error):.2f} breaths/min on average, against the simulation's truth")
+    picture = arguments.plot or _DEFAULT_PICTURE
+    try:
+        plot_rate(result, picture, (truth.time, truth.rate))
+    except MissingExtraError as missing:
+        print(f"Picture:   none. {missing}")
+    else:
+        print(f"Picture:   {picture}")
