@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from timing import HOUR_S, Kernel, Work
 
 from eupnea import _core
+from timing import HOUR_S, Kernel, Work
 
 # The waves of one beat: delay and width in s, and height.
 ECG = [(-0.16, 0.025, 0.15), (-0.025, 0.008, -0.12), (0, 0.01, 1), (0.028, 0.009, -0.25), (0.25, 0.05, 0.3)]

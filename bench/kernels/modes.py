@@ -6,9 +6,9 @@ import warnings
 from typing import Any
 
 import numpy as np
-from timing import HOUR_S, Kernel, Work
 
 import eupnea
+from timing import HOUR_S, Kernel, Work
 
 FS, SIFTS, MODES = 4, 10, 5
 

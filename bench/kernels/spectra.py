@@ -6,9 +6,9 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from timing import HOUR_S, Kernel, Work
 
 from eupnea._spectra import lomb_scargle
+from timing import HOUR_S, Kernel, Work
 
 WINDOW_S, STEP_S = 30, 1
 FREQUENCY_HZ = np.linspace(3 / 60, 40 / 60, 112)
