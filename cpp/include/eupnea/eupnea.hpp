@@ -1,0 +1,16 @@
+// The whole library.
+#pragma once
+
+#include "eupnea/beats.hpp"
+#include "eupnea/detect.hpp"
+#include "eupnea/emd.hpp"
+#include "eupnea/error.hpp"
+#include "eupnea/filter.hpp"
+#include "eupnea/hrv.hpp"
+#include "eupnea/poles.hpp"
+#include "eupnea/rate.hpp"
+#include "eupnea/recording.hpp"
+#include "eupnea/signal.hpp"
+#include "eupnea/spectra.hpp"
+#include "eupnea/tfd.hpp"
+#include "eupnea/window.hpp"
