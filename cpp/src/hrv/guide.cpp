@@ -1,5 +1,7 @@
 #include "hrv/guide.hpp"
 
+#include <iterator>
+
 #include "base/check.hpp"
 #include "base/numeric.hpp"
 #include "beats/validate.hpp"

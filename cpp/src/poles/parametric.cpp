@@ -2,6 +2,7 @@
 
 #include <map>
 #include <numeric>
+#include <tuple>
 
 #include "base/check.hpp"
 #include "base/numeric.hpp"

@@ -91,10 +91,10 @@ class TermSet {
 
 std::pair<Component, Component> Selection::operator()(Span<Term> terms, double breathing_hz, double ceiling_hz) const {
   const bool is_guided = !std::isnan(breathing_hz);
-  TermSet free(fs_hz);
+  TermSet candidates(fs_hz);
   for (Index i = is_guided && !merges_terms ? 1 : 0; i < terms.size(); ++i) {
     const double frequency_hz = is_guided && i == 0 ? breathing_hz : pole_frequency_hz(terms[i].pole, fs_hz);
-    if (frequency_hz <= ceiling_hz && std::norm(terms[i].pole) < 1) free.add(terms[i], frequency_hz);
+    if (frequency_hz <= ceiling_hz && std::norm(terms[i].pole) < 1) candidates.add(terms[i], frequency_hz);
   }
   const double hf_width_hz = 2 * bands.half_width_hz, lf_width_hz = bands.lf_hz.high - bands.lf_hz.low;
   const auto around = [this](double centre_hz) {
@@ -104,9 +104,9 @@ std::pair<Component, Component> Selection::operator()(Span<Term> terms, double b
   Component hf = kAbsent;
   if (is_guided && !terms.empty()) {
     const double power =
-        merges_terms ? free.within(around(breathing_hz)).summed_power() : std::abs(terms[0].amplitude) / 2;
+        merges_terms ? candidates.within(around(breathing_hz)).summed_power() : std::abs(terms[0].amplitude) / 2;
     hf = {power, breathing_hz, hf_width_hz};
-  } else if (const TermSet in_band = free.within(bands.hf_hz); !in_band.empty()) {
+  } else if (const TermSet in_band = candidates.within(bands.hf_hz); !in_band.empty()) {
     hf = in_band.largest(hf_width_hz);
     if (merges_terms) {
       const double peak_hz = in_band.peak_hz({bands.hf_hz.low, std::min(bands.hf_hz.high, ceiling_hz)});
@@ -114,7 +114,7 @@ std::pair<Component, Component> Selection::operator()(Span<Term> terms, double b
     }
   }
 
-  const TermSet rest = free.outside(is_guided ? around(breathing_hz) : bands.hf_hz).within(bands.lf_hz);
+  const TermSet rest = candidates.outside(is_guided ? around(breathing_hz) : bands.hf_hz).within(bands.lf_hz);
   if (rest.empty()) return {kAbsent, hf};
   if (!merges_terms) return {rest.largest(lf_width_hz), hf};
   return {{rest.summed_power(), rest.peak_hz(bands.lf_hz), lf_width_hz}, hf};
