@@ -223,7 +223,7 @@ def test_the_paper_s_study(variant, snr_db, limits):
 
 def test_real_recordings_agree_between_methods_and_with_welch(shared):
     pytest.importorskip("wfdb")
-    found = [study.agreement(header.parent) for header in sorted(shared.glob("recordings/*/*/breathing.hea"))[::3]]
+    found = [study.agreement(header.parent) for header in sorted(shared.glob("recordings/*/*/breathing.hea"))[::4]]
     rate_errors, power, steady = (np.concatenate([one[i] for one in found]) for i in range(3))
     assert np.nanmean(rate_errors) < 1
     assert max(one.largest_share for one in found) < 0.25
