@@ -92,6 +92,13 @@ def test_pulse_peaks_are_the_maxima():
     np.testing.assert_allclose(cycles, cycles[0].round() + np.arange(len(peaks)), atol=0.002)
 
 
+@pytest.mark.parametrize("period_s", [0.3, 0.6, 0.8, 1.0, 1.33, 1.6, 2.0])
+def test_a_symmetric_pulse_is_taken_the_way_up_that_it_comes(period_s):
+    time = np.arange(3000) / 100
+    for x in (np.exp(-50 * (time / period_s % 1 - 0.5) ** 2), -np.cos(2 * np.pi * time / period_s)):
+        np.testing.assert_allclose(pulse_peaks(x, 100)[1:-1] / period_s % 1, 0.5, atol=0.01)
+
+
 @both
 def test_polarity_scale_and_offset_do_not_matter(kind):
     x = waveform(kind, beats_s(), 250)[1]

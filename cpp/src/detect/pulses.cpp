@@ -1,11 +1,10 @@
 // Pulses are the upstrokes of the smoothed wave that are steep and fit a rhythm.
 
-#include <numeric>
-
 #include "base/numeric.hpp"
 #include "base/parallel.hpp"
 #include "detect/rhythm.hpp"
 #include "detect/slopes.hpp"
+#include "detect/taps.hpp"
 #include "eupnea/detect.hpp"
 
 namespace eupnea {
@@ -26,29 +25,35 @@ struct Pulses {
   std::vector<Candidate> beats;
 };
 
+// Weights of unit sum, whose mean of the slope is the baseline's drift.
+std::vector<float> triangle(Index reach) {
+  std::vector<float> weights(2 * reach + 1);
+  for (Index k = -reach; k <= reach; ++k) {
+    weights[k + reach] = static_cast<float>(reach - std::abs(k)) / static_cast<float>(square(reach));
+  }
+  return weights;
+}
+
 // A pulse rises faster than it falls. A wave that does neither is taken as it comes.
 bool is_inverted(const Padded& rise, Index cell) {
-  std::vector<double> ratios;
-  const Index step = std::max(cell, rise.size() / 512);
-  for (Index first = 0; first + cell <= rise.size(); first += step) {
-    const auto [low, high] = std::minmax_element(rise.data() + first, rise.data() + first + cell);
-    const float drift =
-        std::accumulate(rise.data() + first, rise.data() + first + cell, 0.0F) / static_cast<float>(cell);
-    if (*high > drift) ratios.push_back((drift - *low) / (*high - drift));
+  const std::vector<float> weights = triangle(cell);
+  std::vector<double> excesses;
+  for (Index middle = cell / 2; middle + cell / 2 < rise.size(); middle += std::max(cell / 2, rise.size() / 256)) {
+    const auto [low, high] = std::minmax_element(rise.data() + middle - cell / 2, rise.data() + middle + cell / 2);
+    const float drift = dot(rise.data() + middle - cell, weights.data(), count(weights));
+    const float excess = (drift - *low) - (*high - drift);
+    if (*high > *low) excesses.push_back(std::clamp(excess / (*high - *low), -0.3F, 0.3F));
   }
-  return median(ratios) > 1.1;
+  return mean(excesses) > 0.04;
 }
 
 // Peaks of the slope, measured from the baseline's drift.
 std::vector<Candidate> upstrokes(const Padded& rise, const Slopes& slopes, const Execution& execution) {
   const Index reach = slopes.samples(0.75);
-  std::vector<float> weights(2 * reach + 1);
-  for (Index k = -reach; k <= reach; ++k) {
-    weights[k + reach] = static_cast<float>(reach - std::abs(k)) / static_cast<float>(square(reach));
-  }
+  const std::vector<float> weights = triangle(reach);
   std::vector<Candidate> peaks;
   for (Index i = 1; i + 1 < rise.size(); ++i) {
-    if (i % (1 << 20) == 0) poll(execution);
+    if (i % 1'048'576 == 0) poll(execution);
     if (!(rise[i] > rise[i - 1] && rise[i] >= rise[i + 1])) continue;
     const float height = rise[i] - dot(rise.data() + i - reach, weights.data(), count(weights));
     if (height > kLeastHeight) peaks.push_back({i, height});
@@ -89,6 +94,7 @@ Pulses find_pulses(Span<double> ppg, double fs_hz, const Execution& execution) {
     for (Index i = 0; i < rise.size(); ++i) rise.data()[i] = -rise[i];
   }
   std::vector<Candidate> peaks = upstrokes(rise, slopes, execution);
+  poll(execution);
   weigh(peaks, slopes);
   peaks = without_noise(choose_beats(peaks, slopes.fs_hz, kRefractoryS, execution), rise, slopes, execution);
   return {std::move(slopes), std::move(rise), std::move(peaks)};

@@ -4,6 +4,7 @@
 #include "base/parallel.hpp"
 #include "base/simd.hpp"
 #include "detect/qrs_timing.hpp"
+#include "detect/taps.hpp"
 #include "dsp/running.hpp"
 #include "eupnea/detect.hpp"
 
@@ -70,22 +71,20 @@ class Envelope {
         even_(band_taps(slopes.fs_hz, Symmetry::even)),
         odd_(band_taps(slopes.fs_hz, Symmetry::odd)),
         smoothing_(make_taps(slopes.fs_hz, 0, 20, 0.04, Symmetry::even)),
-        one_(most_samples + count(smoothing_) + 2 * kFilterGroup),
-        other_(one_) {}
+        rough_(most_samples + count(smoothing_) + 2 * kFilterGroup),
+        smooth_(rough_) {}
 
   /// Valid from index -1 to `size`, until the next call.
   const float* power(Index first, Index size) {
     const Index margin = count(smoothing_) / 2 + 1;
-    apply_taps(slopes_ + first - margin, even_, size + 2 * margin, one_.data());
-    apply_taps(slopes_ + first - margin, odd_, size + 2 * margin, other_.data());
-    for (Index i = 0; i < size + 2 * margin; ++i) one_[i] = square(one_[i]) + square(other_[i]);
-    apply_taps(&one_[margin - 1], smoothing_, size + 2, other_.data());
-    return &other_[1];
+    apply_pair(slopes_ + first - margin, even_, odd_, size + 2 * margin, rough_.data());
+    apply_taps(&rough_[margin - 1], smoothing_, size + 2, smooth_.data());
+    return &smooth_[1];
   }
 
  private:
   const float* slopes_;
-  std::vector<float> even_, odd_, smoothing_, one_, other_;
+  std::vector<float> even_, odd_, smoothing_, rough_, smooth_;
 };
 
 std::vector<Candidate> envelope_peaks(const Slopes& slopes, const Execution& execution) {
@@ -152,6 +151,7 @@ std::vector<double> detect_qrs(Span<double> ecg, double fs_hz, const Execution& 
   using namespace detect;
   const Slopes slopes = take_slopes(ecg, fs_hz, kLeastFsHz, "ECG", execution);
   std::vector<Candidate> peaks = envelope_peaks(slopes, execution);
+  poll(execution);
   weigh(peaks, slopes);
   const std::vector<Candidate> beats =
       without_noise(choose_beats(peaks, slopes.fs_hz, kRefractoryS, execution), slopes, execution);

@@ -5,6 +5,7 @@
 
 #include "base/numeric.hpp"
 #include "base/simd.hpp"
+#include "detect/taps.hpp"
 #include "dsp/running.hpp"
 
 namespace eupnea::detect {

@@ -2,6 +2,7 @@
 
 #include "base/numeric.hpp"
 #include "base/parallel.hpp"
+#include "detect/taps.hpp"
 #include "dsp/running.hpp"
 
 namespace eupnea::detect {

@@ -32,7 +32,7 @@ std::vector<float> tallest_neighbours(const std::vector<Candidate>& candidates, 
 
 /// The chain of candidates with the most evidence, less a cost for each change of interval. Intervals are at least
 /// `refractory_s` long, or half that in a record whose tall peaks plainly come faster.
-std::vector<Candidate> choose_beats(const std::vector<Candidate>& candidates, double fs_hz, double refractory_s,
+std::vector<Candidate> choose_beats(const std::vector<Candidate>& all, double fs_hz, double refractory_s,
                                     const Execution& execution);
 
 /// How alike a signal is around successive beats: the running median of their correlations.

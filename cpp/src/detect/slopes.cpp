@@ -14,7 +14,7 @@ constexpr double kLongestBridgeS = 0.03;
 constexpr double kShortestFlatS = 2.5;
 // Neither a spike nor a vanishing tail may leave the range in which squares of floats are normal numbers.
 constexpr double kLeastStep = 1e-9, kLargestStep = 1e8;
-constexpr Index kBlock = 1 << 14;
+constexpr Index kBlock = 16384;
 
 struct Run {
   Index first, last;
@@ -68,7 +68,7 @@ bool is_still(float step) { return !(std::abs(step) > 0); }
 std::vector<Run> still_runs(const Padded& steps, Run range, Index flat) {
   const float* x = steps.data();
   int missing = 0;
-  for (Index i = range.first; i < range.last; ++i) missing |= static_cast<int>(std::isnan(x[i]));
+  for (Index i = range.first; i < range.last; ++i) missing += static_cast<int>(std::isnan(x[i]));
   // A run that matters either is long, or holds a missing step here, or reaches the range's end.
   const Index stride = missing != 0 ? 1 : flat;
   std::vector<Run> runs;
@@ -119,7 +119,7 @@ Padded::Padded(Index size) : values_(size + 2 * kMargin) {
   std::fill_n(values_.end() - kMargin, kMargin, 0.0F);
 }
 
-Index Slopes::samples(double duration_s) const { return nearest_index(duration_s * fs_hz, 1, Index{1} << 40); }
+Index Slopes::samples(double duration_s) const { return nearest_index(duration_s * fs_hz, 1, 1'000'000); }
 
 Slopes take_slopes(Span<double> waveform, double fs_hz, double least_fs_hz, const std::string& name,
                    const Execution& execution) {
@@ -157,96 +157,6 @@ std::vector<double> clear_of_holes(const std::vector<double>& times_s, const Slo
     if (time_s < hole->low - margin_s && (kept.empty() || time_s > kept.back())) kept.push_back(time_s);
   }
   return kept;
-}
-
-std::vector<float> make_taps(double fs_hz, double power, double stop_hz, double reach_s, Symmetry symmetry) {
-  constexpr Index kSteps = 32;
-  stop_hz = std::min(stop_hz, fs_hz / 2);
-  const Index reach = nearest_index(reach_s * fs_hz, 2, Padded::kMargin / 4);
-  std::vector<double> sums(reach + 1);
-  for (Index step = 0; step < kSteps; ++step) {
-    const double share = (static_cast<double>(step) + 0.5) / kSteps;
-    const Complex turn = std::polar(1.0, 2 * kPi * share * stop_hz / fs_hz);
-    Complex term = std::pow(share, power) * square(std::cos(kPi / 2 * share)) / kSteps;
-    for (double& sum : sums) {
-      sum += symmetry == Symmetry::even ? term.real() : term.imag();
-      term *= turn;
-    }
-  }
-  std::vector<float> taps(2 * reach + 1);
-  for (Index k = 0; k <= reach; ++k) {
-    const double taper = std::cos(kPi / 2 * square(static_cast<double>(k) / static_cast<double>(reach + 1)));
-    taps[reach - k] = static_cast<float>(sums[k] * taper);
-    taps[reach + k] = symmetry == Symmetry::even ? taps[reach - k] : -taps[reach - k];
-  }
-  return taps;
-}
-
-std::vector<float> without_hum(std::vector<float> taps, double fs_hz) {
-  std::vector<std::vector<float>> hums;
-  // Gram-Schmidt, against waves of unit energy.
-  const auto remove_hums = [&hums](std::vector<float>& values) {
-    for (const std::vector<float>& hum : hums) {
-      const float share = dot(values.data(), hum.data(), count(hum));
-      for (Index k = 0; k < count(hum); ++k) values[k] -= share * hum[k];
-    }
-  };
-  for (const double mains_hz : {50.0, 60.0}) {
-    for (const double phase : {0.0, kPi / 2}) {
-      std::vector<float> hum(taps.size());
-      for (Index k = 0, middle = count(hum) / 2; k < count(hum); ++k) {
-        hum[k] = static_cast<float>(std::cos(2 * kPi * mains_hz / fs_hz * static_cast<double>(k - middle) + phase));
-      }
-      remove_hums(hum);
-      const float norm = std::sqrt(dot(hum.data(), hum.data(), count(hum)));
-      // Hum above half the sampling rate would fold into the band that is wanted.
-      if (2 * mains_hz > fs_hz || norm < 0.1F) continue;
-      for (float& value : hum) value /= norm;
-      hums.push_back(std::move(hum));
-    }
-  }
-  remove_hums(taps);
-  return taps;
-}
-
-void apply_taps(const float* in, const std::vector<float>& taps, Index size, float* out) {
-  using Floats = Pack<float>;
-  constexpr Index kLanes = Floats::kLanes, kPacks = std::min<Index>(8, kFilterGroup / kLanes);
-  in -= count(taps) / 2;
-  for (Index i = 0; i < size; i += kPacks * kLanes) {
-    std::array<Floats, kPacks> sums;
-    sums.fill(0.0F);
-    // Taps one pack apart read the same packs of input, which halves the loads that limit this loop.
-    for (Index k = 0; k < count(taps); k += k % kLanes == kLanes - 1 ? kLanes + 1 : 1) {
-      const Floats tap = taps[k], later_tap = k + kLanes < count(taps) ? taps[k + kLanes] : 0.0F;
-      Floats values = Floats::load(in + i + k);
-      for (Index p = 0; p < kPacks; ++p) {
-        sums[p] = madd(tap, values, sums[p]);
-        values = Floats::load(in + i + k + (p + 1) * kLanes);
-        sums[p] = madd(later_tap, values, sums[p]);
-      }
-    }
-    for (Index p = 0; p < kPacks; ++p) sums[p].store(out + i + p * kLanes);
-  }
-}
-
-Padded filtered(const Padded& in, const std::vector<float>& taps, const Execution& execution) {
-  Padded out(in.size());
-  for_each_range(in.size(), kBlock, 0.04 * static_cast<double>(taps.size()), execution, [&](Index first, Index last) {
-    apply_taps(in.data() + first, taps, last - first, out.data() + first);
-  });
-  std::fill_n(out.data() + in.size(), kFilterGroup, 0.0F);
-  return out;
-}
-
-float dot(const float* a, const float* b, Index size) {
-  using Floats = Pack<float>;
-  Floats sums = 0.0F;
-  Index i = 0;
-  for (; i + Floats::kLanes <= size; i += Floats::kLanes) sums = madd(Floats::load(a + i), Floats::load(b + i), sums);
-  float sum = sums.sum();
-  for (; i < size; ++i) sum += a[i] * b[i];
-  return sum;
 }
 
 void for_each_range(Index size, Index block, double item_ns, const Execution& execution,

@@ -46,25 +46,6 @@ Slopes take_slopes(Span<double> waveform, double fs_hz, double least_fs_hz, cons
 /// Keeps the ascending times that lie at least `margin_s` from every hole.
 std::vector<double> clear_of_holes(const std::vector<double>& times_s, const Slopes& slopes, double margin_s);
 
-enum class Symmetry { even, odd };
-
-/// Taps without delay whose gain is f^power cos^2(pi f / (2 stop)) below `stop_hz`, and zero above. Odd ones
-/// turn a cosine into a sine.
-std::vector<float> make_taps(double fs_hz, double power, double stop_hz, double reach_s, Symmetry symmetry);
-
-/// The nearest taps that pass nothing at the mains' 50 and 60 Hz.
-std::vector<float> without_hum(std::vector<float> taps, double fs_hz);
-
-/// Outputs are made in groups of this many.
-inline constexpr Index kFilterGroup = 64;
-
-/// out[i] = sum over k of taps[k] in[i + k - taps.size() / 2], for `size` rounded up to whole groups.
-void apply_taps(const float* in, const std::vector<float>& taps, Index size, float* out);
-
-Padded filtered(const Padded& in, const std::vector<float>& taps, const Execution& execution);
-
-float dot(const float* a, const float* b, Index size);
-
 /// Calls `work(first, last)` on blocks of [0, size), in parallel.
 void for_each_range(Index size, Index block, double item_ns, const Execution& execution,
                     const std::function<void(Index, Index)>& work);

@@ -27,7 +27,7 @@ void Envelopes::fit(Span<double> x, Span<std::int32_t> extrema) {
   }
   for (Index k = 0; k < extrema.size(); ++k) {
     at_[kMirrored + k] = 0.5 * extrema[k];
-    height_[kMirrored + k] = x[extrema[k] >> 1];
+    height_[kMirrored + k] = x[extrema[k] / 2];
   }
   mirror(x, kMirrored, -1, extrema.size());
   mirror(x, kMirrored + extrema.size() - 1, 1, extrema.size());
@@ -114,7 +114,9 @@ void Envelopes::subtract_mean(Span<double> x, double* out) const {
   Index k = first_ + 1;
   while (at[k + 1] <= 0) ++k;
   for (Index start = 0; start < size; ++k) {
-    const Index stop = k + 2 == last ? size : std::min(size, static_cast<Index>(at[k + 1] + 0.5));
+    // Knots lie on whole or half samples, so this is the first sample at or past the next one.
+    const Index next = (static_cast<Index>(2 * at[k + 1]) + 1) / 2;
+    const Index stop = k + 2 == last ? size : std::min(size, next);
     const Cubic mean{constant[k], linear[k], quadratic[k], cubic[k]};
     Doubles u = Doubles::ramp(static_cast<double>(start) - at[k]);
     for (Index i = start; i < stop; i += kStride) {

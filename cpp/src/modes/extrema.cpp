@@ -23,8 +23,8 @@ unsigned directions(const double* x) {
 
 ExtremaFinder::ExtremaFinder() {
   for (unsigned pattern = 0; pattern < counts_.size(); ++pattern) {
-    for (int k = 0; k < kGroup; ++k) {
-      if ((pattern >> k & 1U) != 0) places_[pattern][counts_[pattern]++] = 2 * k;
+    for (unsigned k = 0; k < kGroup; ++k) {
+      if ((pattern >> k & 1U) != 0) places_[pattern][counts_[pattern]++] = static_cast<std::int32_t>(2 * k);
     }
   }
 }

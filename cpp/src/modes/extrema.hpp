@@ -17,11 +17,11 @@ class ExtremaFinder {
   Span<std::int32_t> find(Span<double> x);
 
  private:
-  static constexpr Index kGroup = 8;
+  static constexpr Index kGroup = 8, kPatterns = 256;
 
   /// For each pattern of turns in a group of samples: twice their places, and how many there are.
-  std::array<std::array<std::int32_t, kGroup>, 1 << kGroup> places_{};
-  std::array<std::uint8_t, 1 << kGroup> counts_{};
+  std::array<std::array<std::int32_t, kGroup>, kPatterns> places_{};
+  std::array<std::uint8_t, kPatterns> counts_{};
   std::vector<std::int32_t> found_;
 };
 

@@ -53,7 +53,8 @@ ModeBank make_mode_bank(const std::vector<HeartSignal>& signals, Range band_hz, 
 Index choose_pair(const std::vector<double>& cross_powers, double rho) {
   std::vector<Index> order(cross_powers.size());
   std::iota(order.begin(), order.end(), 0);
-  std::stable_sort(order.begin(), order.end(), [&](Index a, Index b) { return cross_powers[a] > cross_powers[b]; });
+  std::sort(order.begin(), order.end(),
+            [&](Index a, Index b) { return std::pair(-cross_powers[a], a) < std::pair(-cross_powers[b], b); });
   const bool yields = order.size() > 1 && order[1] > order[0] && cross_powers[order[0]] - cross_powers[order[1]] < rho;
   return order[yields ? 1 : 0];
 }

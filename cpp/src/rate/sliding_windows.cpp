@@ -16,7 +16,7 @@ std::vector<double> window_centres_s(const MethodCall& call, Range span_s, doubl
 
 void require_room(double spectra, const FrequencyGrid& grid) {
   const double bytes = 8 * spectra * static_cast<double>(grid.size);
-  require(bytes <= kMaxMapBytes, "the spectra would take ", bytes / (1 << 30),
+  require(bytes <= kMaxMapBytes, "the spectra would take ", bytes / 0x1p30,
           " GiB; raise step_s, narrow the band or split the recording");
 }
 

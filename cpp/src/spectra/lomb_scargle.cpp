@@ -16,7 +16,7 @@ using Phasor = Split<Doubles>;
 
 // Running sums start afresh after this many windows, which bounds their rounding errors.
 constexpr Index kGroupWindows = 128;
-constexpr Index kTaskTerms = 1 << 21;
+constexpr Index kTaskTerms = 2'000'000;
 // Past this many cycles a double keeps too little of the phase.
 constexpr double kMostCycles = 1e12;
 
@@ -166,7 +166,7 @@ void require_usable(Span<double> time_s, Span<double> values, Span<double> frequ
 std::vector<double> solve(const Problem& problem, const Execution& execution) {
   const double bytes =
       8.0 * static_cast<double>(problem.windows.size()) * static_cast<double>(problem.frequency_hz.size());
-  require(bytes <= kMaxMapBytes, "the spectra would take ", bytes / (1 << 30), " GiB; ask for fewer at a time");
+  require(bytes <= kMaxMapBytes, "the spectra would take ", bytes / 0x1p30, " GiB; ask for fewer at a time");
   std::vector<double> spectra(count(problem.windows) * problem.frequency_hz.size());
   double terms = 0;
   const std::vector<Task> tasks = make_tasks(problem, terms);

@@ -9,7 +9,7 @@ import numpy as np
 from .._arrays import Floats
 from .._recording import Recording
 from ._beating import beat_times, cycles
-from ._pulse_wave import _within
+from ._limits import generator, within
 from ._simulation import Simulation
 
 __all__ = ["exercise_test"]
@@ -38,9 +38,9 @@ def exercise_test(
     "stride_alias" and "step_alias", all per minute, and "exercise", which is 1 during the ramp. The recording has the
     cadence too.
     """
-    rest_s, recovery_s = _within(rest_s, "rest_s", 0, 7200), _within(recovery_s, "recovery_s", 0, 7200)
-    exercise_s = _within(exercise_s, "exercise_s", 30, 86400)
-    rng = np.random.default_rng(seed)
+    rest_s, recovery_s = within(rest_s, "rest_s", 0, 7200), within(recovery_s, "recovery_s", 0, 7200)
+    exercise_s = within(exercise_s, "exercise_s", 30, 86400)
+    rng = generator(seed)
     fs = _FS * _FINE
     time = np.arange(round((rest_s + exercise_s + recovery_s) * fs)) / fs
     load = np.clip((time - rest_s) / exercise_s, 0, 1)
@@ -62,10 +62,10 @@ def exercise_test(
     cadence = running * (150 + 26 * load + wander(60))
     fading = np.exp(-4 * effort)
     modulation = (0.0055 + 0.0345 * fading) * wave(rate) + (0.0025 + 0.0275 * fading) * wave(6 + 0.6 * wander(60))
-    strength = _within(stride, "stride", 0, 10) * running * (0.5 + 0.5 * load)
+    strength = within(stride, "stride", 0, 10) * running * (0.5 + 0.5 * load)
     modulation += 0.01 * strength * wave(cadence / 2)
     beats = beat_times(heart_rate / 60 * (1 + modulation + 0.03 * strength * wave(cadence)), fs)
-    beats[1:] += _within(jitter_ms, "jitter_ms", 0, 20) / 1000 * rng.normal(size=len(beats) - 1)
+    beats[1:] += within(jitter_ms, "jitter_ms", 0, 20) / 1000 * rng.normal(size=len(beats) - 1)
 
     def alias(per_min: Floats) -> Floats:
         return np.where(running, abs(per_min - heart_rate * np.rint(per_min / heart_rate)), np.nan)

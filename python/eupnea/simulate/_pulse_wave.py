@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._arrays import as_number
-from .._errors import InputError
 from .._recording import Recording
+from ._limits import generator, within
 from ._simulation import Simulation
 
 __all__ = ["pulse_wave"]
@@ -26,13 +25,13 @@ def pulse_wave(
     The paper's rates are 6, 12 and 24. The heart rate swings by 9.5 beats/min either way at any of them; `truth` has it
     as "heart_rate". White noise of `noise_sd` is added to the wave, whose amplitude is 1.
     """
-    rate = _within(rate, "rate", 1, 200)
-    heart_rate = _within(heart_rate, "heart_rate", 30, 400)
-    fs = _within(fs, "fs", 15, 10_000)
-    time = np.arange(round(_within(duration_s, "duration_s", 1, 1e8 / fs) * fs)) / fs
+    rate = within(rate, "rate", 1, 200)
+    heart_rate = within(heart_rate, "heart_rate", 30, 400)
+    fs = within(fs, "fs", 15, 10_000)
+    time = np.arange(round(within(duration_s, "duration_s", 1, 1e8 / fs) * fs)) / fs
     carrier, modulation = 2 * np.pi * heart_rate / 60, 2 * np.pi * rate / 60
     signal = np.cos(carrier * time + np.sin(modulation * time) / modulation)
-    signal += _within(noise_sd, "noise_sd", 0, 100) * np.random.default_rng(seed).normal(size=len(time))
+    signal += within(noise_sd, "noise_sd", 0, 100) * generator(seed).normal(size=len(time))
     return Simulation(
         recording=Recording.from_ppg(signal, fs),
         time=time,
@@ -41,10 +40,3 @@ def pulse_wave(
         fs=fs,
         truth={"heart_rate": heart_rate + 60 / (2 * np.pi) * np.cos(modulation * time)},
     )
-
-
-def _within(value: float, name: str, low: float, high: float) -> float:
-    number = as_number(value, name)
-    if not low <= number <= high:
-        raise InputError(f"{name} is {value!r}; give a value from {low:g} to {high:g}")
-    return number
