@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from ._rate import BreathingRate, breathing_rate, methods
     from ._read import read
     from ._recording import Recording, Waveform
+    from ._spectra import lomb_scargle
 
 __all__ = [
     "BreathingRate",
@@ -30,6 +31,7 @@ __all__ = [
     "emd",
     "evaluate",
     "hrv_components",
+    "lomb_scargle",
     "methods",
     "read",
     "simulate",
@@ -48,6 +50,7 @@ _HOMES = {
     "damped_sinusoids": "_poles",
     "emd": "_emd",
     "hrv_components": "_hrv",
+    "lomb_scargle": "_spectra",
     "methods": "_rate",
     "read": "_read",
 }

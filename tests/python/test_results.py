@@ -33,7 +33,7 @@ def assert_same(first, second):
 
 @pytest.mark.parametrize("method", eupnea.methods())
 def test_threads_do_not_change_a_result(method):
-    recording = eupnea.simulate.breathing(duration=5000 if method == "auto" else 900).recording
+    recording = eupnea.simulate.breathing(duration_s=5000 if method == "auto" else 900).recording
     assert_same(*(eupnea.breathing_rate(recording, method, threads=threads) for threads in (1, 3)))
 
 

@@ -19,7 +19,7 @@ _TOUR = ((0, 14), (0.2, 15), (0.23, 6), (0.45, 6), (0.72, 26), (0.8, 26), (0.9, 
 
 def breathing(
     rate: ArrayLike | None = None,
-    duration: float = 600.0,
+    duration_s: float = 600.0,
     *,
     heart_rate: float = 70.0,
     noise_ms: float = 4.0,
@@ -28,25 +28,25 @@ def breathing(
 ) -> Simulation:
     """Beats with sinus arrhythmia, a wandering 0.1 Hz wave and timing noise.
 
-    `rate` is in breaths/min: one number, or several spread evenly over `duration` seconds. By default it tours quiet,
+    `rate` is in breaths/min: one number, or several spread evenly over `duration_s`. By default it tours quiet,
     slow and fast breathing. `faults` beats are in turn missed, premature and extra.
     """
-    if not (15 <= duration <= 31 * 86400 and 20 <= heart_rate <= 1000):
-        raise InputError("duration or heart_rate is out of range; give 15 s to 31 days, and 20 to 1000 beats/min")
+    if not (15 <= duration_s <= 31 * 86400 and 20 <= heart_rate <= 1000):
+        raise InputError("duration_s or heart_rate is out of range; give 15 s to 31 days, and 20 to 1000 beats/min")
     rng = np.random.default_rng(seed)
     fs = 4.0 * np.ceil(heart_rate / 30)
-    time = np.arange(int(duration * fs) + 1) / fs
+    time = np.arange(int(duration_s * fs) + 1) / fs
     if rate is None:
-        per_min = np.interp(time / duration, *np.transpose(_TOUR))
+        per_min = np.interp(time / duration_s, *np.transpose(_TOUR))
     else:
         course = as_floats(np.atleast_1d(rate), "rate")
         if not (course.size and np.all(course > 0) and np.all(np.isfinite(course))):
             raise InputError("rate is empty or not positive; give breaths/min")
-        per_min = np.interp(time, np.linspace(0, duration, len(course)), course)
+        per_min = np.interp(time, np.linspace(0, duration_s, len(course)), course)
 
     # Sinus arrhythmia is deepest in slow breathing.
     depth = 0.05 * np.clip(15 / per_min, 0.4, 2)
-    knots_s = np.arange(0, duration + 10, 10)
+    knots_s = np.arange(0, duration_s + 10, 10)
     wander = np.interp(time, knots_s, np.cumsum(rng.normal(0, 1.0, len(knots_s))))
     modulation = depth * np.sin(2 * np.pi * cycles(per_min / 60, fs)) + 0.02 * np.sin(0.2 * np.pi * time + wander)
     beats = beat_times(heart_rate / 60 * (1 + modulation), fs)
