@@ -27,9 +27,9 @@ WEIGHTS = Path(__file__).parents[1] / "cpp/src/rate/auto/weights.inc"
 FOLDS = 5
 SYNTHETIC = "synthetic"
 # How much each source counts. The reference of `run` is too rough to say whether a track is close.
-INTERVAL_SHARES = {"rest": 15, "sweep": 15, "icu": 16, "cycle": 13, "run": 10, "slow": 2, SYNTHETIC: 50}
+INTERVAL_SHARES = {"rest": 15, "sweep": 15, "icu": 16, "cycle": 13, "run": 10, "slow": 2, SYNTHETIC: 60}
 SHAPE_SHARES = {"rest": 20, "sweep": 22, "icu": 27, "run": 10, "slow": 2, SYNTHETIC: 20}
-CONFIDENCE_SHARES = {"rest": 18, "sweep": 18, "icu": 26, "cycle": 18, "slow": 1, SYNTHETIC: 19}
+CONFIDENCE_SHARES = {"rest": 18, "sweep": 18, "icu": 26, "cycle": 18, "slow": 1, SYNTHETIC: 24}
 
 
 @dataclass
@@ -65,16 +65,15 @@ def judged_frames(entry: Entry, trial: Trial) -> tuple[np.ndarray, np.ndarray]:
     return trial.features[frames], is_close(entry.window_means(trial.time_s, trial.per_min), entry.reference[:, 1])
 
 
-def judged_synthetic_frames(
-    networks: tuple[Network, Network], rng: np.random.Generator
-) -> tuple[np.ndarray, np.ndarray]:
+def judged_synthetic_frames(networks: tuple[Network, Network], rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+    """Half of them hold no breathing. A lucky guess there does not count as close."""
     features, close = [], []
-    for kind in rng.choice(list(FILES), 1500, p=(0.7, 0.15, 0.15)):
-        example = synthesize(rng, kind)
+    for number, kind in enumerate(rng.choice(list(FILES), 2000, p=(0.8, 0.1, 0.1))):
+        example = synthesize(rng, kind, "absent" if number % 2 else None)
         trial = run_trial(example, networks)
         frames = rng.integers(len(trial.time_s), size=16)
         features.append(trial.features[frames])
-        close.append(is_close(trial.per_min[frames], example.per_min_at(trial.time_s[frames])))
+        close.append(is_close(trial.per_min[frames], example.per_min_at(trial.time_s[frames])) & example.has_breathing)
     return np.concatenate(features), np.concatenate(close)
 
 

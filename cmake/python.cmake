@@ -11,11 +11,23 @@ set(EUPNEA_INSTRUCTION_SETS "${default_instruction_sets}" CACHE STRING "Builds o
 find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(pybind11 CONFIG REQUIRED)
 
+# The bindings only convert arguments and see no Eigen, so one plain, lightly optimised build serves every module.
 file(GLOB binding_sources CONFIGURE_DEPENDS cpp/bindings/bind_*.cpp)
-list(APPEND binding_sources cpp/bindings/module.cpp cpp/bindings/convert.cpp)
+add_library(bindings OBJECT cpp/bindings/convert.cpp ${binding_sources})
+eupnea_configure(bindings)
+target_link_libraries(bindings PRIVATE pybind11::module)
+target_precompile_headers(bindings PRIVATE cpp/bindings/convert.hpp)
+set_target_properties(bindings PROPERTIES CXX_VISIBILITY_PRESET hidden)
+if(NOT MSVC)
+  target_compile_options(bindings PRIVATE -O1)
+  set_source_files_properties(cpp/bindings/module.cpp PROPERTIES COMPILE_OPTIONS -O1)
+endif()
+
 foreach(instruction_set IN LISTS EUPNEA_INSTRUCTION_SETS)
   set(module _${instruction_set})
-  pybind11_add_module(${module} NO_EXTRAS ${binding_sources} ${eupnea_sources})
+  # The bindings come last, so that the linker keeps the core's own copies of the inline functions that both use.
+  pybind11_add_module(${module} NO_EXTRAS ${eupnea_sources} cpp/bindings/module.cpp)
+  target_link_libraries(${module} PRIVATE bindings)
   eupnea_configure(${module})
   target_compile_definitions(${module} PRIVATE EUPNEA_MODULE=${module})
   if(instruction_set STREQUAL "avx2")
@@ -23,11 +35,6 @@ foreach(instruction_set IN LISTS EUPNEA_INSTRUCTION_SETS)
   endif()
   install(TARGETS ${module} DESTINATION eupnea/_core)
 endforeach()
-
-# The bindings only convert arguments, so they are built for size and compile time.
-if(NOT MSVC)
-  set_source_files_properties(cpp/bindings/module.cpp ${binding_sources} PROPERTIES COMPILE_OPTIONS -O1)
-endif()
 
 Python_add_library(_cpu MODULE WITH_SOABI cpp/bindings/cpu.cpp)
 install(TARGETS _cpu DESTINATION eupnea/_core)

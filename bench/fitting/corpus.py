@@ -135,7 +135,11 @@ def sample_frames(example: Example, most: int, group: int, rng: np.random.Genera
     times_s = example.recording.beat_times
     frame_s = np.arange(times_s[0], times_s[-1], fitting.FRAME_S)
     per_min = example.per_min_at(frame_s)
-    frames = rng.permutation(np.flatnonzero(np.isfinite(per_min)))[:most]
+    # The half minute on either side of a jump is rare, and is where what came before misleads.
+    jumps = abs(np.diff(np.log(per_min), prepend=np.log(per_min[0]))) > 0.3
+    favour = 1 + 3 * ndimage.maximum_filter1d(jumps, 31)
+    order = np.argsort(rng.exponential(size=len(per_min)) / favour)
+    frames = order[np.isfinite(per_min[order])][:most]
     fields = example.recording._for_core()
     cells, shared, open_bins = fitting.features(fields if shapes else {**fields, "beat_shapes": {}}, frames.tolist())
 
@@ -163,6 +167,6 @@ def build_corpus(entries: list[Entry], rng: np.random.Generator, *, shapes: bool
         )
         for copy in range(copies):
             parts.append(sample_frames(disguise(example, rng) if copy else example, 40, group, rng, shapes=shapes))
-    for kind in rng.choice(["ecg", "ppg"], 1200) if shapes else ["beats"] * 6000:
+    for kind in rng.choice(["ecg", "ppg"], 1200) if shapes else ["beats"] * 7000:
         parts.append(sample_frames(synthesize(rng, kind), 8, len(entries), rng, shapes=shapes))
     return Corpus.join(parts)

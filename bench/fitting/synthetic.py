@@ -18,7 +18,7 @@ SHAPES = {
     "ecg": ("height", "slope", "width", "baseline", "component"),
     "ppg": ("height", "slope", "width", "baseline", "crest"),
 }
-SCENES = {"rest": 0.14, "slow": 0.14, "changing": 0.22, "exercise": 0.11, "panting": 0.08, "any": 0.16, "absent": 0.15}
+SCENES = {"rest": 0.18, "slow": 0.13, "changing": 0.22, "exercise": 0.11, "panting": 0.08, "any": 0.16, "absent": 0.12}
 
 
 @dataclass
@@ -27,6 +27,8 @@ class Example:
     time_s: np.ndarray
     per_min: np.ndarray
     """The true rate on `time_s`; NaN where it is not known."""
+
+    has_breathing: bool = True
 
     def per_min_at(self, time_s: np.ndarray) -> np.ndarray:
         return self.per_min[np.minimum(np.searchsorted(self.time_s, time_s), len(self.time_s) - 1)]
@@ -37,7 +39,7 @@ class _Heart:
         self.rng, self.scene = rng, scene
         duration_s = rng.uniform(30, 90) if self.chance(0.15) else rng.uniform(150, 500)
         self.time_s = np.arange(0, duration_s, 1 / FS)
-        self.is_textbook = self.chance(0.65 if scene in ("changing", "panting") else 0.4)
+        self.is_textbook = self.chance(0.7 if scene in ("changing", "panting") else 0.4)
         self.heart_per_min, per_min = self._rates()
         wander = 0 if self.is_textbook else self.between(0.01, 0.14)
         self.per_min = np.clip(
@@ -92,8 +94,9 @@ class _Heart:
             heart = self.between(32, 215) * flat
             return heart, min(90, self.between(max(4, 0.06 * heart[0]), 0.47 * heart[0])) * flat
         if self.scene == "absent":
-            heart = self.between(50, 150) * flat
-        return heart, np.clip(16 * np.exp(0.3 * rng.normal()), 8, 36) * flat
+            heart = self.between(48, 150 if self.chance(0.3) else 100) * flat
+        usual_per_min = 12 if self.is_textbook and self.chance(0.4) else 16
+        return heart, np.clip(usual_per_min * np.exp(0.02 * (usual_per_min - 3) * rng.normal()), 8, 36) * flat
 
     def breathing_wave(self, distortion: float = 1) -> np.ndarray:
         """Of about unit amplitude at 15 breaths/min."""
@@ -118,7 +121,10 @@ class _Heart:
         size = self.between(0.3, 3.5) * self.chance(0.75) * np.interp(self.per_min, [7, 11], [0.15, 1])
         if self.scene != "absent" and self.chance(0.7 if self.is_textbook else 0.1):
             hz = self.rng.uniform(0.08, 0.12)
-            if 15 < usual_per_min < 21 and self.chance(0.4):
+            if 9.5 < usual_per_min < 15 and self.scene == "rest" and self.chance(0.6):
+                # An octave below the breathing: only their sizes tell this from slow breathing with a harmonic.
+                hz, size = usual_per_min / 120, self.rng.uniform(0.25, 0.85)
+            elif 15 < usual_per_min < 21 and self.chance(0.4):
                 hz = usual_per_min / 180
             elif abs(usual_per_min / 120 / hz - 1) < 0.02:
                 size = np.minimum(size, 0.85)
@@ -145,7 +151,7 @@ class _Heart:
         swing = self.between(0.02, 0.2) if self.scene == "slow" else self.between(0.004, 0.09)
         swing = swing * np.interp(self.heart_per_min, [100, 170], [1, 0.5 if self.is_textbook else 0.15])
         noise = (
-            self.between(0.01, 0.4) if self.is_textbook or self.scene in ("any", "panting") else self.between(0.05, 1.0)
+            self.between(0.02, 0.45) if self.is_textbook or self.scene in ("any", "panting") else self.between(0.05, 1.0)
         )
         if self.scene == "absent":
             return self.beats_without_breathing(swing)
@@ -176,6 +182,10 @@ class _Heart:
             return self.jittered(steady, self.between(1e-5, 3e-3))
         if rhythm == "white":
             return self.jittered(steady, self.between(0.003, 0.08))
+        if rhythm == "pink" and self.chance(0.5):
+            spectrum = np.fft.rfft(self.rng.normal(size=len(steady) - 1))
+            noise = np.fft.irfft(spectrum / (1 + np.arange(len(spectrum))) ** self.rng.uniform(0.3, 1), len(steady) - 1)
+            return np.cumsum(np.diff(steady) * np.exp(self.between(0.003, 0.07) * (noise - noise.mean()) / noise.std()))
         if rhythm == "fibrillating":
             return np.cumsum(np.diff(steady) * np.exp(self.between(0.1, 0.3) * self.rng.normal(size=len(steady) - 1)))
         modulation = swing * (self.background() + 0.3 * self.chance(0.4) * self.mayer_wave())
@@ -201,8 +211,8 @@ class _Heart:
         return size * (np.interp(times_s, self.time_s, signal) + white) / np.hypot(1, noise)
 
 
-def synthesize(rng: np.random.Generator, kind: str = "beats") -> Example:
-    heart = _Heart(rng, rng.choice(list(SCENES), p=list(SCENES.values())))
+def synthesize(rng: np.random.Generator, kind: str = "beats", scene: str | None = None) -> Example:
+    heart = _Heart(rng, scene or rng.choice(list(SCENES), p=list(SCENES.values())))
     is_paced = kind != "beats" and heart.chance(0.3)
     times_s = heart.beats_without_breathing(np.full(1, 0.01)) if is_paced else heart.beats()
     if kind == "beats" and heart.chance(0.45):
@@ -226,4 +236,4 @@ def synthesize(rng: np.random.Generator, kind: str = "beats") -> Example:
         return Example(recording, heart.time_s, heart.per_min)
     # Breathing that leaves no trace may have any usual rate at any moment.
     usual = 17 * np.interp(heart.heart_per_min, [100, 150], [1, 1.6]) * np.exp(0.3 * rng.normal(size=len(heart.time_s)))
-    return Example(recording, heart.time_s, np.minimum(usual, 0.47 * heart.heart_per_min))
+    return Example(recording, heart.time_s, np.minimum(usual, 0.47 * heart.heart_per_min), has_breathing=False)

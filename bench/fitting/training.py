@@ -7,19 +7,10 @@ import numpy as np
 from .corpus import Corpus
 from .network import Network
 
-P = dict(
-    steps=6000,
-    rate=1.2e-2,
-    decay=0.15,
-    w1=40,
-    w2=20,
-    noise=0.2,
-    sigma=1.5,
-    floor=0.0002,
-    batch=128,
-    ssteps=2000,
-    sdecay=0.25,
-)
+WIDTHS = (40, 20)
+LEARNING_RATE = 0.012
+# The spread, in bins, of the truth about its label.
+LABEL_SPREAD = 1.5
 
 
 def _log_probabilities(scores: np.ndarray, is_open: np.ndarray) -> np.ndarray:
@@ -29,9 +20,11 @@ def _log_probabilities(scores: np.ndarray, is_open: np.ndarray) -> np.ndarray:
 
 
 def _loss_slope(scores: np.ndarray, corpus: Corpus, batch: np.ndarray) -> np.ndarray:
-    """Of -log(the probability of the bins near the truth). Other bins count a little, as references can be wrong."""
+    """Of -log(the probability of the bins near the truth). In real frames others count a little, as references err."""
     probability = np.exp(_log_probabilities(scores, corpus.is_open[batch]))
-    credited = probability * (np.exp(-np.minimum(0.5 * (corpus.offset[batch] / P["sigma"]) ** 2, 20)) + P["floor"])
+    is_synthetic = corpus.group[batch, None] == corpus.group[-1]
+    doubt = np.where(is_synthetic, np.float32(0), np.float32(2e-4))
+    credited = probability * (np.exp(-np.minimum(0.5 * (corpus.offset[batch] / LABEL_SPREAD) ** 2, 20)) + doubt)
     return (probability - credited / credited.sum(1, keepdims=True)) * corpus.is_open[batch] / len(batch)
 
 
@@ -41,25 +34,25 @@ def _batches(shares: np.ndarray, steps: int, size: int, rng: np.random.Generator
 
 def _blurred(shared: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     """Noise on what a whole frame shares, so that it cannot serve to recognise a person."""
-    return shared + P["noise"] * rng.standard_normal(shared.shape, np.float32)
+    return shared + 0.27 * rng.standard_normal(shared.shape, np.float32)
 
 
-def fit_intervals(corpus: Corpus, shares: np.ndarray, rng: np.random.Generator) -> Network:
-    network = Network(corpus.cells.shape[-1], corpus.shared.shape[-1], (P["w1"], P["w2"]), rng)
-    batches = _batches(shares, P["steps"], P["batch"], rng)
+def fit_intervals(corpus: Corpus, shares: np.ndarray, rng: np.random.Generator, steps: int = 6000) -> Network:
+    network = Network(corpus.cells.shape[-1], corpus.shared.shape[-1], WIDTHS, rng)
+    batches = _batches(shares, steps, 128, rng)
 
     def gradient() -> list[np.ndarray]:
         batch = batches.pop()
         scores, backward = network.score(corpus.cells[batch, 0], _blurred(corpus.shared[batch, 0], rng))
         return backward(_loss_slope(scores, corpus, batch))
 
-    return network.fit(gradient, P["steps"], P["rate"], P["decay"])
+    return network.fit(gradient, steps, LEARNING_RATE, decay=0.15)
 
 
-def fit_shapes(corpus: Corpus, shares: np.ndarray, intervals: Network, rng: np.random.Generator) -> Network:
+def fit_shapes(corpus: Corpus, shares: np.ndarray, intervals: Network, rng: np.random.Generator, steps: int = 1800) -> Network:
     """The shapes' scores are fitted as additions to the intervals' log probabilities."""
-    network = Network(corpus.cells.shape[-1], corpus.shared.shape[-1], (P["w1"], P["w2"]), rng)
-    batches = _batches(shares, P["ssteps"], 40, rng)
+    network = Network(corpus.cells.shape[-1], corpus.shared.shape[-1], WIDTHS, rng)
+    batches = _batches(shares, steps, 40, rng)
 
     def gradient() -> list[np.ndarray]:
         batch = batches.pop()
@@ -75,7 +68,7 @@ def fit_shapes(corpus: Corpus, shares: np.ndarray, intervals: Network, rng: np.r
         slope = _loss_slope(base + scores.reshape(frames, channels, bins).sum(1), corpus, batch)
         return backward(np.repeat(slope, channels, axis=0))
 
-    return network.fit(gradient, P["ssteps"], P["rate"], P["sdecay"])
+    return network.fit(gradient, steps, LEARNING_RATE, decay=0.3)
 
 
 def confidence_of(network: Network, features: np.ndarray) -> np.ndarray:
@@ -83,8 +76,8 @@ def confidence_of(network: Network, features: np.ndarray) -> np.ndarray:
 
 
 def fit_confidence(features: np.ndarray, is_close: np.ndarray, shares: np.ndarray, rng: np.random.Generator) -> Network:
-    steps, size = 3000, 512
-    network = Network(features.shape[1], 0, (12, 8), rng)
+    steps, size = 4000, 512
+    network = Network(features.shape[1], 0, (16, 8), rng)
     batches = _batches(shares, steps, size, rng)
 
     def gradient() -> list[np.ndarray]:
@@ -92,4 +85,4 @@ def fit_confidence(features: np.ndarray, is_close: np.ndarray, shares: np.ndarra
         scores, backward = network.score(features[batch][None], np.empty((1, 0), np.float32))
         return backward((1 / (1 + np.exp(-scores)) - is_close[batch]) / size)
 
-    return network.fit(gradient, steps, 5e-3, 0.3)
+    return network.fit(gradient, steps, 5e-3, decay=0.2)

@@ -7,8 +7,8 @@
 namespace eupnea::automatic {
 namespace {
 
-// Frames in about half a minute and in two minutes.
-constexpr Index kBrief = 15, kLasting = 61;
+// Frames in about half a minute, two minutes and six.
+constexpr Index kBrief = 15, kLasting = 61, kLong = 181;
 constexpr Index kPadding = 16, kBlockFrames = 96;
 
 double log_odds(double share) {
@@ -36,6 +36,13 @@ std::vector<float> describe_track(const Observations& seen, const Path& path, co
     add(running_mean(refinement.coherence, width), [](double share) { return 4 * share - 2; });
     add(running_mean(drift, width), [](double steps) { return std::log(std::max(steps, 0.0) + 0.02) + 2; });
   }
+  const auto around_flat = [](double share) { return 6 * (share - 0.7); };
+  add(refinement.best_prominence, around_flat);
+  add(refinement.mean_prominence, around_flat);
+  add(running_mean(refinement.best_prominence, kLasting), around_flat);
+  add(running_mean(refinement.best_prominence, kLong), around_flat);
+  add(running_mean(refinement.coherence, kLong), [](double share) { return 4 * share - 2; });
+  add(running_mean(path.frame_share, kLong), log_odds);
   add(running_mean(path.frame_share, 5), log_odds);
   add(running_mean(refinement.coherence, 3), [](double share) { return 4 * share - 2; });
   add(seen.channels[0].surge, [](double nepers) { return 2 * nepers; });

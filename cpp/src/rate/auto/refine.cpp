@@ -1,5 +1,7 @@
 #include "rate/auto/refine.hpp"
 
+#include <tuple>
+
 #include "base/numeric.hpp"
 #include "base/parallel.hpp"
 #include "dsp/fft.hpp"
@@ -14,6 +16,9 @@ using Phasor = Split<double>;
 constexpr double kWindowS = 18;
 // Against the channels' weights: a wave that holds a third of a channel's power corrects the track by about half.
 constexpr double kWeightOfTrack = 0.04;
+// At 15 breaths/min: just outside the window's main lobe.
+constexpr double kFlankHz = 0.085;
+constexpr Index kUsualFrames = 21;
 
 // exp(-j phase) at each sample, for a rate that is linear between frames.
 std::vector<Phasor> carrier(const Observations& seen, const std::vector<double>& rate_hz) {
@@ -33,21 +38,40 @@ std::vector<Phasor> carrier(const Observations& seen, const std::vector<double>&
   return turns;
 }
 
-// A channel's wave at the track's rate around one frame: its share of the power, and how fast its phase still turns.
-struct Fit {
-  double coherence = 0;
-  double coherence_times_error_hz = 0;
+// For each frame, a channel's wave at the track's rate: its share of the power, and how fast its phase still turns.
+struct Fits {
+  std::vector<double> coherence;
+  std::vector<double> coherence_times_error_hz;
 };
+
+std::vector<double> shifted(std::vector<double> rate_hz, double shift_hz) {
+  for (double& value : rate_hz) value += shift_hz * std::sqrt(value / 0.25);
+  return rate_hz;
+}
 
 class Refiner {
  public:
-  Refiner(const Observations& seen, const std::vector<double>& rate_hz)
-      : seen_(seen), rate_hz_(rate_hz), turns_(carrier(seen, rate_hz)) {}
+  Refiner(const Observations& seen, const std::vector<double>& rate_hz, double shift_hz)
+      : seen_(seen), rate_hz_(rate_hz), turns_(carrier(seen, shifted(rate_hz, shift_hz))) {}
 
+  Fits fit(const Channel& channel, const Execution& execution) const {
+    constexpr Index kBlockFrames = 4096;
+    constexpr double kFrameNs = 150;
+    Fits fits{std::vector<double>(seen_.frames), std::vector<double>(seen_.frames)};
+    const auto fit_block = [&](Index block) {
+      for (Index j = block * kBlockFrames; j < std::min(seen_.frames, (block + 1) * kBlockFrames); ++j) {
+        std::tie(fits.coherence[j], fits.coherence_times_error_hz[j]) = fit_frame(channel, j);
+      }
+    };
+    parallel_for(divide_up(seen_.frames, kBlockFrames), kFrameNs * static_cast<double>(seen_.frames), execution, fit_block);
+    return fits;
+  }
+
+ private:
   // The window is (1 - u^2)^2, and its derivative gives the phase's slope.
-  Fit fit(const Channel& channel, Index frame) const {
-    const double half_s = kWindowS / 2 * std::sqrt(0.25 / rate_hz_[frame]),
-                 now_s = static_cast<double>(frame) * kFrameS;
+  std::pair<double, double> fit_frame(const Channel& channel, Index frame) const {
+    const double half_s = kWindowS / 2 * std::sqrt(0.25 / rate_hz_[frame]);
+    const double now_s = static_cast<double>(frame) * kFrameS;
     Phasor wave{0, 0}, slope{0, 0};
     double weight_sum = 0, energy = 0;
     Index i = std::lower_bound(seen_.time_s.begin(), seen_.time_s.end(), now_s - half_s) - seen_.time_s.begin();
@@ -63,7 +87,6 @@ class Refiner {
     return {power * scale, scale * (slope.im * wave.re - slope.re * wave.im) / (2 * kPi)};
   }
 
- private:
   const Observations& seen_;
   const std::vector<double>& rate_hz_;
   std::vector<Phasor> turns_;
@@ -85,26 +108,23 @@ void steady(std::vector<double>& rate_hz) {
 }  // namespace
 
 Refinement refine_track(const Observations& seen, const std::vector<double>& rate_hz, const Execution& execution) {
-  constexpr Index kBlockFrames = 4096;
-  Refinement result{running_mean(rate_hz, 3), std::vector<double>(seen.frames, 0.0)};
-  const Refiner refiner(seen, result.rate_hz);
-  std::vector<double> weights(seen.frames, 0.0), errors_hz(seen.frames, 0.0);
-  std::vector<Fit> fits(seen.frames);
-  std::vector<double> coherence(seen.frames);
+  const std::vector<double> nothing(seen.frames, 0.0);
+  Refinement result{running_mean(rate_hz, 3), nothing, nothing, nothing};
+  const Refiner on_track(seen, result.rate_hz, 0), below(seen, result.rate_hz, -kFlankHz), above(seen, result.rate_hz, kFlankHz);
+  std::vector<double> weights = nothing, errors_hz = nothing;
   for (const Channel& channel : seen.channels) {
-    parallel_for(divide_up(seen.frames, kBlockFrames), 200.0 * static_cast<double>(seen.frames), execution,
-                 [&](Index block) {
-                   for (Index j = block * kBlockFrames; j < std::min(seen.frames, (block + 1) * kBlockFrames); ++j) {
-                     fits[j] = refiner.fit(channel, j);
-                     coherence[j] = std::min(1.0, fits[j].coherence);
-                   }
-                 });
-    const std::vector<double> usual = running_mean(coherence, 21);
+    const Fits fits = on_track.fit(channel, execution);
+    const std::vector<double> usual = running_mean(fits.coherence, kUsualFrames);
+    const std::vector<double> lower = running_mean(below.fit(channel, execution).coherence, kUsualFrames);
+    const std::vector<double> upper = running_mean(above.fit(channel, execution).coherence, kUsualFrames);
     for (Index j = 0; j < seen.frames; ++j) {
-      const double trust = square(usual[j]) / (1.1 - usual[j]);
-      weights[j] += trust * fits[j].coherence;
-      errors_hz[j] += trust * fits[j].coherence_times_error_hz;
-      result.coherence[j] = std::max(result.coherence[j], coherence[j]);
+      const double trust = square(usual[j]) / (1.1 - std::min(usual[j], 1.0));
+      weights[j] += trust * fits.coherence[j];
+      errors_hz[j] += trust * fits.coherence_times_error_hz[j];
+      const double prominence = usual[j] / (usual[j] + std::max(lower[j], upper[j]) + 0.02);
+      result.coherence[j] = std::max(result.coherence[j], std::min(1.0, fits.coherence[j]));
+      result.best_prominence[j] = std::max(result.best_prominence[j], prominence);
+      result.mean_prominence[j] += prominence / static_cast<double>(seen.channels.size());
     }
   }
 

@@ -10,6 +10,9 @@ struct Refinement {
   std::vector<double> rate_hz;
   /// The share of the changes' power that follows the track, in the channel where it is largest.
   std::vector<double> coherence;
+  /// That power as a share of itself plus the power just beside the track: 0.5 on a flat spectrum. Over the channels,
+  /// the largest and the mean.
+  std::vector<double> best_prominence, mean_prominence;
 };
 
 /// Takes the track off the grid. The channels are turned back by the track's own phase, which straightens sweeps, and
