@@ -11,16 +11,17 @@ from __future__ import annotations
 import textwrap
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 
 from eupnea import _core
 from fitting import training
-from fitting.corpus import Example, build_corpus
+from fitting.corpus import Example, build_corpus, disguise
 from fitting.network import Network
 from fitting.synthetic import synthesize
 from pages import publish, table
-from recordings import FILES, SETS, Entry, find_entries, is_close
+from recordings import FILES, HALF_WINDOW_S, SETS, Entry, find_entries, is_close
 from scores import CALIBRATION_HEADER, Windows, by_set, calibration, mean_error, reliability
 
 WEIGHTS = Path(__file__).parents[1] / "cpp/src/rate/auto/weights.inc"
@@ -29,7 +30,10 @@ SYNTHETIC = "synthetic"
 # How much each source counts. The reference of `run` is too rough to say whether a track is close.
 INTERVAL_SHARES = {"rest": 15, "sweep": 15, "icu": 16, "cycle": 13, "run": 10, "slow": 2, SYNTHETIC: 60}
 SHAPE_SHARES = {"rest": 20, "sweep": 22, "icu": 27, "run": 10, "slow": 2, SYNTHETIC: 20}
-CONFIDENCE_SHARES = {"rest": 18, "sweep": 18, "icu": 26, "cycle": 18, "slow": 1, SYNTHETIC: 24}
+CONFIDENCE_SHARES = {"rest": 18, "sweep": 14, "icu": 22, "cycle": 26, "slow": 1, SYNTHETIC: 22}
+
+# Rows of confidence features, and whether the track was close there.
+Judged: TypeAlias = tuple[np.ndarray, np.ndarray]
 
 
 @dataclass
@@ -59,34 +63,46 @@ def run_trial(example: Example | Entry, networks: tuple[Network, Network]) -> Tr
     return Trial(time_s, 60 * rate_hz, features[:, : len(time_s)].T)
 
 
-def judged_frames(entry: Entry, trial: Trial) -> tuple[np.ndarray, np.ndarray]:
-    """The features at the middle of each reference window, and whether the window's mean is close."""
-    frames = np.minimum(np.searchsorted(trial.time_s, entry.reference[:, 0] - 1), len(trial.time_s) - 1)
-    return trial.features[frames], is_close(entry.window_means(trial.time_s, trial.per_min), entry.reference[:, 1])
-
-
-def judged_synthetic_frames(networks: tuple[Network, Network], rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
-    """Half of them hold no breathing. A lucky guess there does not count as close."""
+def judged_frames(entry: Entry, networks: tuple[Network, Network], rng: np.random.Generator) -> Judged:
+    """The features at the middle of each reference window, and whether its mean is close; for disguised copies too."""
+    original = Example(entry.recording, *entry.reference.T)
     features, close = [], []
-    for number, kind in enumerate(rng.choice(list(FILES), 2000, p=(0.8, 0.1, 0.1))):
-        example = synthesize(rng, kind, "absent" if number % 2 else None)
+    for example in [original, *(disguise(original, rng) for _ in range(6 if entry.set_name == "cycle" else 1))]:
+        trial = run_trial(example, networks)
+        inside = (example.time_s > trial.time_s[0] + HALF_WINDOW_S) & (
+            example.time_s < trial.time_s[-1] - HALF_WINDOW_S
+        )
+        frames = np.searchsorted(trial.time_s, example.time_s[inside] - _core.fitting.FRAME_S / 2)
+        width = round(2 * HALF_WINDOW_S / _core.fitting.FRAME_S)
+        features.append(trial.features[frames])
+        close.append(
+            is_close(np.convolve(trial.per_min, np.ones(width) / width, "same")[frames], example.per_min[inside])
+        )
+    return np.concatenate(features), np.concatenate(close)
+
+
+def judged_synthetic_frames(networks: tuple[Network, Network], rng: np.random.Generator) -> Judged:
+    """A third of them hold no breathing."""
+    features, close = [], []
+    for number, kind in enumerate(rng.choice(list(FILES), 2400, p=(0.8, 0.1, 0.1))):
+        example = synthesize(rng, kind, None if number % 3 else "absent")
         trial = run_trial(example, networks)
         frames = rng.integers(len(trial.time_s), size=16)
         features.append(trial.features[frames])
-        close.append(is_close(trial.per_min[frames], example.per_min_at(trial.time_s[frames])) & example.has_breathing)
+        close.append(is_close(trial.per_min[frames], example.per_min_at(trial.time_s[frames])))
     return np.concatenate(features), np.concatenate(close)
 
 
 class Fitter:
     def __init__(self) -> None:
-        self.rng = np.random.default_rng(0)
+
         self.entries = find_entries()
         people = sorted({entry.person for entry in self.entries})
         # One more item, at the end, stands for the synthetic examples, which no fold holds out.
         self.folds = np.array([people.index(entry.person) % FOLDS for entry in self.entries] + [-1])
         self.sources = np.array([entry.set_name for entry in self.entries] + [SYNTHETIC])
-        self.interval_corpus = build_corpus(self.entries, self.rng, shapes=False)
-        self.shape_corpus = build_corpus(self.entries, self.rng, shapes=True)
+        self.interval_corpus = build_corpus(self.entries, np.random.default_rng(10), shapes=False)
+        self.shape_corpus = build_corpus(self.entries, np.random.default_rng(11), shapes=True)
 
     def shares(self, groups: np.ndarray, held_out: int | None, totals: dict[str, int]) -> np.ndarray:
         return shares_of(self.sources[groups], self.folds[groups] != held_out, totals)
@@ -95,25 +111,29 @@ class Fitter:
         print(
             "Fitting on everyone" if held_out is None else f"Fitting without fold {held_out + 1} of {FOLDS}", flush=True
         )
+        rng = np.random.default_rng(FOLDS if held_out is None else held_out)
         shares = self.shares(self.interval_corpus.group, held_out, INTERVAL_SHARES)
-        intervals = training.fit_intervals(self.interval_corpus, shares, self.rng)
+        intervals = training.fit_intervals(self.interval_corpus, shares, rng)
         shares = self.shares(self.shape_corpus.group, held_out, SHAPE_SHARES)
-        return intervals, training.fit_shapes(self.shape_corpus, shares, intervals, self.rng)
+        return intervals, training.fit_shapes(self.shape_corpus, shares, intervals, rng)
 
     def cross_validate(self) -> Network:
         """Publish the held-out figures, and return the confidence network fitted on all held-out tracks."""
+        rng = np.random.default_rng(12)
         scorers = [self.fit_scorers(fold) for fold in range(FOLDS)]
-        trials = [run_trial(entry, scorers[fold]) for entry, fold in zip(self.entries, self.folds[:-1], strict=True)]
-        judged = [*map(judged_frames, self.entries, trials), judged_synthetic_frames(scorers[0], self.rng)]
+        members = list(zip(self.entries, self.folds[:-1], strict=True))
+        judged = [judged_frames(entry, scorers[fold], rng) for entry, fold in members]
+        judged.append(judged_synthetic_frames(scorers[0], rng))
         features, close = map(np.concatenate, zip(*judged, strict=True))
         groups = np.repeat(np.arange(len(judged)), [len(part) for part, _ in judged])
         *judges, final = (
-            training.fit_confidence(features, close, self.shares(groups, fold, CONFIDENCE_SHARES), self.rng)
+            training.fit_confidence(features, close, self.shares(groups, fold, CONFIDENCE_SHARES), rng)
             for fold in (*range(FOLDS), None)
         )
 
         scored = []
-        for entry, trial, fold in zip(self.entries, trials, self.folds[:-1], strict=True):
+        for entry, fold in members:
+            trial = run_trial(entry, scorers[fold])
             confidence = training.confidence_of(judges[fold], trial.features) * np.isfinite(trial.per_min)
             reliable = confidence >= _core.fitting.RELIABLE_CONFIDENCE
             time_s = np.arange(trial.time_s[0], trial.time_s[-1])

@@ -72,7 +72,7 @@ def _mayer_wave(times_s: np.ndarray, example: Example, rng: np.random.Generator)
     """An analytic wave near 0.1 Hz, wherever breathing is well above it; and the radians it turns per beat."""
     known = np.isfinite(example.per_min)
     per_min = np.interp(times_s, example.time_s[known], example.per_min[known])
-    hz, width_hz = rng.uniform(0.07, 0.145), rng.uniform(0.005, 0.02)
+    hz, width_hz = rng.uniform(0.07, 0.145), rng.uniform(0.007, 0.02)
     parts_hz = hz + width_hz * rng.normal(size=(24, 1))
     wave = np.exp(2j * np.pi * (parts_hz * times_s + rng.random(parts_hz.shape))).sum(0) / np.sqrt(12)
     is_clear = ndimage.gaussian_filter1d(np.interp(per_min / (60 * hz), [1.5, 1.8], [0, 1]), 10)
@@ -90,7 +90,7 @@ def _with_mayer_wave(
 ) -> tuple[np.ndarray, dict[str, np.ndarray]]:
     """As strong as few people have it. It moves blood pressure, and so the pulse's shape far more than the ECG's."""
     wave, turn = _mayer_wave(times_s, example, rng)
-    size_s = rng.uniform(0.3, 1.1) * _usual_step(np.diff(times_s, prepend=times_s[0])) / turn**2
+    size_s = rng.uniform(0.3, 1.0) * _usual_step(np.diff(times_s, prepend=times_s[0])) / turn**2
     most = 1.3 if example.recording.kind == "ppg" else 0.3
     shapes = {
         name: values + rng.uniform(0, most) * _usual_step(values) / turn * (wave * np.exp(1j * rng.uniform(0, 7))).real

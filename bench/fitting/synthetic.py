@@ -18,7 +18,16 @@ SHAPES = {
     "ecg": ("height", "slope", "width", "baseline", "component"),
     "ppg": ("height", "slope", "width", "baseline", "crest"),
 }
-SCENES = {"rest": 0.18, "slow": 0.13, "changing": 0.22, "exercise": 0.11, "panting": 0.08, "any": 0.16, "absent": 0.12}
+SCENES = {
+    "rest": 0.17,
+    "slow": 0.12,
+    "slowing": 0.13,
+    "changing": 0.14,
+    "exercise": 0.1,
+    "panting": 0.07,
+    "any": 0.16,
+    "absent": 0.11,
+}
 
 
 @dataclass
@@ -27,8 +36,6 @@ class Example:
     time_s: np.ndarray
     per_min: np.ndarray
     """The true rate on `time_s`; NaN where it is not known."""
-
-    has_breathing: bool = True
 
     def per_min_at(self, time_s: np.ndarray) -> np.ndarray:
         return self.per_min[np.minimum(np.searchsorted(self.time_s, time_s), len(self.time_s) - 1)]
@@ -39,7 +46,7 @@ class _Heart:
         self.rng, self.scene = rng, scene
         duration_s = rng.uniform(30, 90) if self.chance(0.15) else rng.uniform(150, 500)
         self.time_s = np.arange(0, duration_s, 1 / FS)
-        self.is_textbook = self.chance(0.7 if scene in ("changing", "panting") else 0.4)
+        self.is_textbook = self.chance(0.7 if scene in ("slowing", "changing", "panting") else 0.4)
         self.heart_per_min, per_min = self._rates()
         wander = 0 if self.is_textbook else self.between(0.01, 0.14)
         self.per_min = np.clip(
@@ -75,10 +82,13 @@ class _Heart:
         heart = self.between(45, 115) * flat
         if self.scene == "slow":
             return heart, self.between(3.2, 8) * flat
+        if self.scene == "slowing":
+            is_slow = (share > rng.uniform(0.3, 0.7)) ^ self.chance(0.25)
+            return heart, np.where(is_slow, rng.uniform(4.5, 7.5), rng.uniform(11, 20))
         if self.scene == "changing":
             knots = np.sort(rng.uniform(0, 1, 2 + int(self.time_s[-1] / 110)))
             levels = np.exp(rng.uniform(np.log(4.5), np.log(32), len(knots) + 1))
-            levels[1::2] = rng.uniform(4.5, 8, len(levels) // 2) if self.chance(0.5) else levels[1::2]
+
             steps = levels[np.searchsorted(knots, share)]
             return heart, steps if self.chance(0.6) else np.interp(share, knots, levels[1:])
         if self.scene == "exercise":
@@ -118,7 +128,7 @@ class _Heart:
     def mayer_wave(self) -> np.ndarray:
         """Relative to the breathing wave, beside which it must stay the weaker where breathing is slow."""
         usual_per_min = float(np.median(self.per_min))
-        size = self.between(0.3, 3.5) * self.chance(0.75) * np.interp(self.per_min, [7, 11], [0.15, 1])
+        size = self.between(0.3, 3.5) * self.chance(0.75) * np.interp(self.per_min.min(), [7, 11], [0.15, 1])
         if self.scene != "absent" and self.chance(0.7 if self.is_textbook else 0.1):
             hz = self.rng.uniform(0.08, 0.12)
             if 9.5 < usual_per_min < 15 and self.scene == "rest" and self.chance(0.6):
@@ -130,7 +140,7 @@ class _Heart:
                 size = np.minimum(size, 0.85)
             return size * np.sin(2 * np.pi * hz * self.time_s + self.rng.uniform(0, 7))
         hz = self.rng.uniform(0.06, np.clip(usual_per_min / 110, 0.1, 0.145))
-        width_hz = self.rng.uniform(0.015 if self.scene == "absent" else 0.007, 0.035)
+        width_hz = self.rng.uniform(0.015 if self.scene == "absent" else 0.009, 0.035)
         return 0.7 * size * self.noise(np.exp(-0.5 * ((self.frequency_hz - hz) / width_hz) ** 2))
 
     def stride_wave(self) -> np.ndarray:
@@ -147,12 +157,15 @@ class _Heart:
         return self.breathing_wave(distortion) + self.mayer_wave() + self.stride_wave() + background
 
     def beats(self) -> np.ndarray:
-        rng = self.rng
         swing = self.between(0.02, 0.2) if self.scene == "slow" else self.between(0.004, 0.09)
         swing = swing * np.interp(self.heart_per_min, [100, 170], [1, 0.5 if self.is_textbook else 0.15])
         noise = (
-            self.between(0.02, 0.45) if self.is_textbook or self.scene in ("any", "panting") else self.between(0.05, 1.0)
+            self.between(0.02, 0.45)
+            if self.is_textbook or self.scene in ("any", "panting")
+            else self.between(0.05, 1.0)
         )
+        if self.scene == "slowing":
+            swing, noise = self.between(0.02, 0.09) * np.ones_like(swing), self.between(0.08, 0.5)
         if self.scene == "absent":
             return self.beats_without_breathing(swing)
         modulation = np.clip(swing * self.signal(noise), -0.6, 0.6)
@@ -236,4 +249,4 @@ def synthesize(rng: np.random.Generator, kind: str = "beats", scene: str | None 
         return Example(recording, heart.time_s, heart.per_min)
     # Breathing that leaves no trace may have any usual rate at any moment.
     usual = 17 * np.interp(heart.heart_per_min, [100, 150], [1, 1.6]) * np.exp(0.3 * rng.normal(size=len(heart.time_s)))
-    return Example(recording, heart.time_s, np.minimum(usual, 0.47 * heart.heart_per_min), has_breathing=False)
+    return Example(recording, heart.time_s, np.minimum(usual, 0.47 * heart.heart_per_min))

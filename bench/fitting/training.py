@@ -49,7 +49,9 @@ def fit_intervals(corpus: Corpus, shares: np.ndarray, rng: np.random.Generator, 
     return network.fit(gradient, steps, LEARNING_RATE, decay=0.15)
 
 
-def fit_shapes(corpus: Corpus, shares: np.ndarray, intervals: Network, rng: np.random.Generator, steps: int = 1800) -> Network:
+def fit_shapes(
+    corpus: Corpus, shares: np.ndarray, intervals: Network, rng: np.random.Generator, steps: int = 1800
+) -> Network:
     """The shapes' scores are fitted as additions to the intervals' log probabilities."""
     network = Network(corpus.cells.shape[-1], corpus.shared.shape[-1], WIDTHS, rng)
     batches = _batches(shares, steps, 40, rng)
@@ -76,7 +78,7 @@ def confidence_of(network: Network, features: np.ndarray) -> np.ndarray:
 
 
 def fit_confidence(features: np.ndarray, is_close: np.ndarray, shares: np.ndarray, rng: np.random.Generator) -> Network:
-    steps, size = 4000, 512
+    steps, size = 2000, 512
     network = Network(features.shape[1], 0, (16, 8), rng)
     batches = _batches(shares, steps, size, rng)
 
@@ -85,4 +87,4 @@ def fit_confidence(features: np.ndarray, is_close: np.ndarray, shares: np.ndarra
         scores, backward = network.score(features[batch][None], np.empty((1, 0), np.float32))
         return backward((1 / (1 + np.exp(-scores)) - is_close[batch]) / size)
 
-    return network.fit(gradient, steps, 5e-3, decay=0.2)
+    return network.fit(gradient, steps, 8e-3, decay=0.9)

@@ -36,6 +36,8 @@ std::vector<float> describe_track(const Observations& seen, const Path& path, co
     add(running_mean(refinement.coherence, width), [](double share) { return 4 * share - 2; });
     add(running_mean(drift, width), [](double steps) { return std::log(std::max(steps, 0.0) + 0.02) + 2; });
   }
+  add(running_mean(path.discord, kBrief), [](double bins) { return std::log(std::max(bins, 0.0) + 0.2); });
+  add(seen.trend, [](double per_minute) { return 10 * std::abs(per_minute); });
   const auto around_flat = [](double share) { return 6 * (share - 0.7); };
   add(refinement.best_prominence, around_flat);
   add(refinement.mean_prominence, around_flat);

@@ -7,7 +7,7 @@
 
 namespace eupnea::automatic {
 
-inline constexpr Index kConfidenceFeatures = 23;
+inline constexpr Index kConfidenceFeatures = 25;
 
 /// One row per feature, each padded from the count of frames to a multiple of 16.
 std::vector<float> describe_track(const Observations& seen, const Path& path, const Refinement& refinement);

@@ -63,7 +63,8 @@ class Refiner {
         std::tie(fits.coherence[j], fits.coherence_times_error_hz[j]) = fit_frame(channel, j);
       }
     };
-    parallel_for(divide_up(seen_.frames, kBlockFrames), kFrameNs * static_cast<double>(seen_.frames), execution, fit_block);
+    parallel_for(divide_up(seen_.frames, kBlockFrames), kFrameNs * static_cast<double>(seen_.frames), execution,
+                 fit_block);
     return fits;
   }
 
@@ -110,7 +111,8 @@ void steady(std::vector<double>& rate_hz) {
 Refinement refine_track(const Observations& seen, const std::vector<double>& rate_hz, const Execution& execution) {
   const std::vector<double> nothing(seen.frames, 0.0);
   Refinement result{running_mean(rate_hz, 3), nothing, nothing, nothing};
-  const Refiner on_track(seen, result.rate_hz, 0), below(seen, result.rate_hz, -kFlankHz), above(seen, result.rate_hz, kFlankHz);
+  const Refiner on_track(seen, result.rate_hz, 0), below(seen, result.rate_hz, -kFlankHz),
+      above(seen, result.rate_hz, kFlankHz);
   std::vector<double> weights = nothing, errors_hz = nothing;
   for (const Channel& channel : seen.channels) {
     const Fits fits = on_track.fit(channel, execution);

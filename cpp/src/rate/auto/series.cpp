@@ -29,9 +29,11 @@ BeatRun run_for(const HeartSignal& signal) {
   const std::vector<double> time_s = signal.time_s();
   BeatRun run;
   std::vector<double> usual_s;
-  for (double now_s = time_s.front(); now_s <= time_s.back(); now_s += usual_s.back()) {
+  double now_s = time_s.front();
+  while (now_s <= time_s.back()) {
     run.time_s.push_back(now_s);
     usual_s.push_back(1 / rate_hz[nearest_index((now_s - signal.start_s) * signal.fs_hz, 0, signal.size() - 1)]);
+    now_s += usual_s.back();
   }
 
   run.interval_s = CubicSpline(time_s, has_mean ? signal.interval_ms : signal.modulation).values(run.time_s);

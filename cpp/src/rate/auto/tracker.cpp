@@ -139,7 +139,8 @@ class Tracker {
     const double support = std::max(mass_between(usual.data(), close), mass_between(alone.data(), close));
     const double support_needed = std::clamp((60 * seen_.heart_rate_hz[frame] - 100) / 50, 0.0, 1.0);
     const double trust = 1 / (1 + square(square(support_needed / (support + 1e-6))));
-    const double bin = trust * chosen + (1 - trust) * median_bin(usual);
+    const double middle = median_bin(usual), bin = trust * chosen + (1 - trust) * middle;
+    path.discord[frame] = std::abs(chosen - middle);
     path.rate_hz[frame] = bin_hz(bin);
     path.posterior_share[frame] = mass_between(posterior.data(), close_bins(bin));
     path.frame_share[frame] = mass_between(alone.data(), close_bins(bin));
@@ -157,7 +158,8 @@ class Tracker {
 
 Path follow_evidence(const Observations& seen, const Evidence& evidence, Range band_hz, const Execution& execution) {
   const Index frames = seen.frames;
-  Path path{std::vector<double>(frames), std::vector<double>(frames), std::vector<double>(frames)};
+  const std::vector<double> nothing(frames);
+  Path path{nothing, nothing, nothing, nothing};
   for_each_block(divide_up(frames, kBlockFrames), kFrameNs * static_cast<double>(frames), execution, [&] {
     return [&, tracker = Tracker(seen, evidence, band_hz)](Index block) mutable {
       tracker.follow({block * kBlockFrames, std::min(frames, (block + 1) * kBlockFrames)}, path);

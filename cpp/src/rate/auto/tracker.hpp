@@ -10,6 +10,8 @@ struct Path {
   std::vector<double> rate_hz;
   /// The probability of lying close to it: given the whole recording, and given that frame alone.
   std::vector<double> posterior_share, frame_share;
+  /// How many bins lie between the chain's choice and the middle of what the frames nearby allow.
+  std::vector<double> discord;
 };
 
 /// The largest error that counts as close: 2 breaths/min or 10%.
