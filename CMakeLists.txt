@@ -38,6 +38,11 @@ function(eupnea_configure target)
   endif()
 endfunction()
 
+# Most of the compile time would go on parsing these again for each file.
+function(eupnea_precompile target)
+  target_precompile_headers(${target} PRIVATE <Eigen/Core> <functional> <map> <memory> <optional> <variant>)
+endfunction()
+
 if(EUPNEA_PYTHON)
   include(cmake/python.cmake)
 else()

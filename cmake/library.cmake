@@ -6,6 +6,7 @@ include(GNUInstallDirs)
 add_library(eupnea ${eupnea_sources})
 add_library(eupnea::eupnea ALIAS eupnea)
 eupnea_configure(eupnea)
+eupnea_precompile(eupnea)
 set_target_properties(eupnea PROPERTIES WINDOWS_EXPORT_ALL_SYMBOLS ON)
 
 set(package_directory ${CMAKE_INSTALL_LIBDIR}/cmake/eupnea)

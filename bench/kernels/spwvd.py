@@ -40,19 +40,15 @@ def peak_track(duration_s: float) -> Work:
     z = _signal(duration_s)
     first, last = int(np.ceil(BAND_HZ[0] * 2 * N_FREQ / FS)), int(BAND_HZ[1] * 2 * N_FREQ / FS) + 1
 
-    def ours(threads: int) -> np.ndarray:
-        return tfd.spwvd(z, FS, TIME_WINDOW, LAG_WINDOW, N_FREQ, band=BAND_HZ, threads=threads).values.argmax(axis=1)
+    def theirs() -> np.ndarray:
+        return first + baseline.spwvd(z, TIME_WINDOW, LAG_WINDOW, N_FREQ)[:, first:last].argmax(axis=1)
 
     return Work(
-        ours,
-        {
-            "baseline and argmax": lambda: baseline.spwvd(z, TIME_WINDOW, LAG_WINDOW, N_FREQ)[:, first:last].argmax(
-                axis=1
-            )
-        },
-        lambda _, ours, theirs: np.testing.assert_array_equal(ours, theirs),
+        lambda threads: tfd.spwvd_ridge(z, FS, TIME_WINDOW, LAG_WINDOW, N_FREQ, band=BAND_HZ, threads=threads),
+        {"baseline and argmax": theirs},
+        lambda _, ours_hz, bins: np.testing.assert_allclose(ours_hz * 2 * N_FREQ / FS, bins, rtol=0, atol=0.5),
         flops=len(z) * (AUTOCORRELATION_FLOPS + 2 * LAGS * (last - first)),
-        bytes_moved=z.nbytes + 2 * 8 * (last - first) * len(z),
+        bytes_moved=z.nbytes + 8 * len(z),
     )
 
 

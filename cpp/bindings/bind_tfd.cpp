@@ -30,6 +30,12 @@ void bind_tfd(py::module_& module) {
         without_gil([&] { return spwvd(view(z), fs_hz, view(time_window), view(lag_window), to_options(grid)); }));
   });
 
+  module.def("spwvd_ridge", [](const Array<Complex>& z, double fs_hz, const Array<double>& time_window,
+                               const Array<double>& lag_window, const Grid& grid) {
+    return to_array(without_gil(
+        [&] { return spwvd_ridge_hz(view(z), fs_hz, view(time_window), view(lag_window), to_options(grid)); }));
+  });
+
   module.def("wvd", [](const Array<Complex>& z, double fs_hz, const Grid& grid) {
     return to_tuple(without_gil([&] { return wvd(view(z), fs_hz, to_options(grid)); }));
   });

@@ -7,19 +7,21 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from . import evaluate, simulate, tfd
-    from ._batch import batch
+    from ._batch import BatchReport, batch
     from ._core import version as __version__
     from ._emd import emd
     from ._errors import InputError
     from ._hrv import HrvComponents, hrv_components
-    from ._poles import damped_sinusoids
+    from ._poles import DampedSinusoids, damped_sinusoids
     from ._rate import BreathingRate, breathing_rate, methods
     from ._read import read
     from ._recording import Recording, Waveform
-    from ._spectra import lomb_scargle
+    from ._spectra import lomb_scargle, pulse_peaks
 
 __all__ = [
+    "BatchReport",
     "BreathingRate",
+    "DampedSinusoids",
     "HrvComponents",
     "InputError",
     "Recording",
@@ -33,6 +35,7 @@ __all__ = [
     "hrv_components",
     "lomb_scargle",
     "methods",
+    "pulse_peaks",
     "read",
     "simulate",
     "tfd",
@@ -40,7 +43,9 @@ __all__ = [
 
 # Names load on first use, so that a short command pays only for what it runs.
 _HOMES = {
+    "BatchReport": "_batch",
     "BreathingRate": "_rate",
+    "DampedSinusoids": "_poles",
     "HrvComponents": "_hrv",
     "InputError": "_errors",
     "Recording": "_recording",
@@ -52,6 +57,7 @@ _HOMES = {
     "hrv_components": "_hrv",
     "lomb_scargle": "_spectra",
     "methods": "_rate",
+    "pulse_peaks": "_spectra",
     "read": "_read",
 }
 

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from . import _core
 from ._arrays import Complexes, Floats, as_floats, as_integer, as_number, as_signal, as_threads
 from ._errors import InputError
-from .tfd import _analytic, _Window, _window
+from ._signals import Window, as_analytic, as_window
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +42,7 @@ def damped_sinusoids(
     of: Literal["autocorrelation", "samples"] = "autocorrelation",
     lags: int = 128,
     lag_decay: float = 1 / 64,
-    time_window: _Window = "rectangular",
+    time_window: Window = "rectangular",
     known_frequency: ArrayLike | None = None,
     hop: int = 1,
     threads: int | None = None,
@@ -70,7 +70,7 @@ def damped_sinusoids(
     if of != "autocorrelation":
         raise InputError(f"of is {of!r}; choose from autocorrelation, samples")
 
-    signal = _analytic(z)
+    signal = as_analytic(z)
     if known_frequency is None:
         known_hz = np.empty(0)
     elif np.iterable(known_frequency):
@@ -83,7 +83,7 @@ def damped_sinusoids(
         prediction,
         as_integer(lags, "lags"),
         as_number(lag_decay, "lag_decay"),
-        _window(time_window, "time_window", 51, unit_sum=True),
+        as_window(time_window, "time_window", 51, unit_sum=True),
         known_hz,
         as_integer(hop, "hop"),
         as_threads(threads),

@@ -11,50 +11,39 @@ from __future__ import annotations
 
 from typing import TypeAlias
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._arrays import Complexes, Floats, as_floats, as_integer, as_number, as_range, as_signal, as_threads
+from ._arrays import Floats, as_integer, as_number, as_range, as_threads
 from ._errors import InputError
 from ._map import TimeFrequencyMap
+from ._signals import Window, as_analytic, as_window
 
-__all__ = ["TimeFrequencyMap", "adtfd", "aok", "modified_b", "ridge", "s_method", "spectrogram", "spwvd", "wvd"]
+__all__ = [
+    "TimeFrequencyMap",
+    "adtfd",
+    "aok",
+    "modified_b",
+    "ridge",
+    "s_method",
+    "spectrogram",
+    "spwvd",
+    "spwvd_ridge",
+    "wvd",
+]
 
 _Band: TypeAlias = tuple[float, float] | None
-_Window: TypeAlias = str | tuple[str, int] | ArrayLike
-
-
-def _analytic(z: ArrayLike) -> Complexes:
-    signal = as_signal(z, "z")
-    return signal if signal.dtype.kind == "c" else _core.signal.analytic_signal(signal)
 
 
 def _grid(n_freq: int, band: _Band, hop: int, threads: int | None) -> tuple[int, _Band, int, int]:
     return as_integer(n_freq, "n_freq"), as_range(band, "band"), as_integer(hop, "hop"), as_threads(threads)
 
 
-def _window(
-    window: _Window, name: str, default_length: int, *, unit_sum: bool = False, half_energy: bool = False
-) -> Floats:
-    """The keywords say how a named window is scaled."""
-    if isinstance(window, str):
-        window = (window, default_length)
-    if not (isinstance(window, tuple | list) and len(window) == 2 and isinstance(window[0], str)):
-        return as_floats(window, name)
-    values = _core.signal.window(window[0], as_integer(window[1], f"the length of {name}"))
-    if not values.any():
-        raise InputError(f"{name} is zero throughout; make it longer")
-    if half_energy:
-        values /= np.sqrt(2 * np.square(values).sum())
-    return values / values.sum() if unit_sum else values
-
-
 def spwvd(
     z: ArrayLike,
     fs: float,
-    time_window: _Window = "hamming",
-    lag_window: _Window = "hamming",
+    time_window: Window = "hamming",
+    lag_window: Window = "hamming",
     n_freq: int = 512,
     *,
     band: _Band = None,
@@ -67,10 +56,26 @@ def spwvd(
     length. A name alone has 51 samples in time and 127 in lag. Arrays are used as given. A named time window is scaled
     to unit sum, so that a row's mean over all bins is the signal's smoothed power.
     """
-    smoothing = _window(time_window, "time_window", 51, unit_sum=True)
-    lags = _window(lag_window, "lag_window", 127)
+    smoothing = as_window(time_window, "time_window", 51, unit_sum=True)
+    lags = as_window(lag_window, "lag_window", 127)
     grid = _grid(n_freq, band, hop, threads)
-    return TimeFrequencyMap(*_core.tfd.spwvd(_analytic(z), as_number(fs, "fs"), smoothing, lags, grid))
+    return TimeFrequencyMap(*_core.tfd.spwvd(as_analytic(z), as_number(fs, "fs"), smoothing, lags, grid))
+
+
+def spwvd_ridge(
+    z: ArrayLike,
+    fs: float,
+    time_window: Window = "hamming",
+    lag_window: Window = "hamming",
+    n_freq: int = 512,
+    *,
+    band: _Band = None,
+    hop: int = 1,
+    threads: int | None = None,
+) -> Floats:
+    """`ridge(spwvd(...))` in Hz, without ever holding the map, so for signals of any length."""
+    windows = as_window(time_window, "time_window", 51, unit_sum=True), as_window(lag_window, "lag_window", 127)
+    return _core.tfd.spwvd_ridge(as_analytic(z), as_number(fs, "fs"), *windows, _grid(n_freq, band, hop, threads))
 
 
 def wvd(
@@ -83,13 +88,13 @@ def wvd(
     threads: int | None = None,
 ) -> TimeFrequencyMap:
     """The Wigner-Ville distribution, over the lags that the bins resolve: under `n_freq / 2` samples each way."""
-    return TimeFrequencyMap(*_core.tfd.wvd(_analytic(z), as_number(fs, "fs"), _grid(n_freq, band, hop, threads)))
+    return TimeFrequencyMap(*_core.tfd.wvd(as_analytic(z), as_number(fs, "fs"), _grid(n_freq, band, hop, threads)))
 
 
 def spectrogram(
     z: ArrayLike,
     fs: float,
-    window: _Window = "hamming",
+    window: Window = "hamming",
     n_freq: int = 512,
     *,
     band: _Band = None,
@@ -107,7 +112,7 @@ def spectrogram(
 def s_method(
     z: ArrayLike,
     fs: float,
-    window: _Window = "hamming",
+    window: Window = "hamming",
     width: int = 21,
     n_freq: int = 512,
     *,
@@ -120,10 +125,10 @@ def s_method(
     `window` is as for `spectrogram`. `width` is the odd count of bins that are combined: 1 gives the spectrogram, and
     components closer than about `width` bins get a cross-term.
     """
-    taper = _window(window, "window", 91, half_energy=True)
+    taper = as_window(window, "window", 91, half_energy=True)
     grid = _grid(n_freq, band, hop, threads)
     return TimeFrequencyMap(
-        *_core.tfd.s_method(_analytic(z), as_number(fs, "fs"), taper, as_integer(width, "width"), grid)
+        *_core.tfd.s_method(as_analytic(z), as_number(fs, "fs"), taper, as_integer(width, "width"), grid)
     )
 
 
@@ -141,7 +146,7 @@ def modified_b(
     """The modified B distribution: the WVD under a rectangular lag window, smoothed in time by cosh(p)^(-2 beta)."""
     settings = as_number(beta, "beta"), as_integer(lag_length, "lag_length")
     grid = _grid(n_freq, band, hop, threads)
-    return TimeFrequencyMap(*_core.tfd.modified_b(_analytic(z), as_number(fs, "fs"), *settings, grid))
+    return TimeFrequencyMap(*_core.tfd.modified_b(as_analytic(z), as_number(fs, "fs"), *settings, grid))
 
 
 def aok(
@@ -163,7 +168,7 @@ def aok(
     """
     settings = as_integer(window_length, "window_length"), as_number(volume, "volume"), as_integer(steps, "steps")
     grid = _grid(n_freq, band, hop, threads)
-    return TimeFrequencyMap(*_core.tfd.aok(_analytic(z), as_number(fs, "fs"), *settings, grid))
+    return TimeFrequencyMap(*_core.tfd.aok(as_analytic(z), as_number(fs, "fs"), *settings, grid))
 
 
 def adtfd(
@@ -185,7 +190,7 @@ def adtfd(
     """
     settings = as_number(a, "a"), as_number(b, "b"), as_integer(size, "size")
     grid = _grid(n_freq, band, hop, threads)
-    return TimeFrequencyMap(*_core.tfd.adtfd(_analytic(z), as_number(fs, "fs"), *settings, grid))
+    return TimeFrequencyMap(*_core.tfd.adtfd(as_analytic(z), as_number(fs, "fs"), *settings, grid))
 
 
 def ridge(tf_map: TimeFrequencyMap, band: _Band = None) -> Floats:

@@ -63,4 +63,4 @@ def test_every_method_is_in_the_guide():
 
 @pytest.mark.parametrize("file", ["pyproject.toml", "CITATION.cff", "vcpkg.json"])
 def test_versions_agree(file):
-    assert re.search(r'^\W*version\W+([\d.]+)', text_of(file), re.MULTILINE)[1] == eupnea.__version__
+    assert re.search(r"^\W*version\W+([\d.]+)", text_of(file), re.MULTILINE)[1] == eupnea.__version__

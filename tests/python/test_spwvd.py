@@ -80,6 +80,11 @@ def test_named_windows_match_scipy():
     np.testing.assert_allclose(named, given, atol=1e-12)
 
 
+def test_the_ridge_alone_is_the_ridge_of_the_map():
+    z, grid = complex_noise(900), {"band": (0.1, 0.6), "hop": 2}
+    np.testing.assert_allclose(tfd.spwvd_ridge(z, 4, **grid), tfd.ridge(tfd.spwvd(z, 4, **grid)), rtol=1e-12)
+
+
 def test_threads_do_not_change_the_output():
     z = complex_noise(6000)
     np.testing.assert_array_equal(tfd.spwvd(z, 4, threads=1).values, tfd.spwvd(z, 4, threads=3).values)

@@ -29,9 +29,11 @@ struct HeartSignal {
 };
 
 /// One signal for each run of beats, or each stretch of an even series.
-std::vector<HeartSignal> heart_signals(const Recording& recording, const CleanBeats& beats, double fs_hz = 4);
+std::vector<HeartSignal> heart_signals(const Recording& recording, const CleanBeats& beats, double fs_hz = 4,
+                                       const Execution& execution = {});
 
 /// The analytic signal of the modulation, after a zero-phase Butterworth band-pass.
-std::vector<Complex> analytic_modulation(const HeartSignal& signal, Range band_hz, int order = 9);
+std::vector<Complex> analytic_modulation(const HeartSignal& signal, Range band_hz, int order = 9,
+                                         const Execution& execution = {});
 
 }  // namespace eupnea

@@ -18,6 +18,10 @@ namespace eupnea {
 TimeFrequencyMap spwvd(Span<Complex> z, double fs_hz, Span<double> time_window, Span<double> lag_window,
                        const MapOptions& options = {});
 
+/// The ridge of `spwvd`, as `ridge_hz` would find it, without ever holding the map.
+std::vector<double> spwvd_ridge_hz(Span<Complex> z, double fs_hz, Span<double> time_window, Span<double> lag_window,
+                                   const MapOptions& options = {});
+
 /// The Wigner-Ville distribution: `spwvd` without smoothing, over the lags that the bins resolve, |k| < n_freq / 2.
 TimeFrequencyMap wvd(Span<Complex> z, double fs_hz, const MapOptions& options = {});
 

@@ -19,13 +19,22 @@ void require_finite_parts(Span<double> parts, Index parts_per_value, const std::
 
 }  // namespace
 
-std::string to_text(double value) {
+std::string Phrase::to_string() const {
+  if (words_ != nullptr) return words_;
   std::ostringstream stream;
   stream.imbue(std::locale::classic());
-  stream.precision(value == std::floor(value) ? 12 : 4);
-  stream << value;
+  stream.precision(number_ == std::floor(number_) ? 12 : std::abs(number_) < 1000 ? 4 : 7);
+  stream << number_;
   return stream.str();
 }
+
+std::string join(std::initializer_list<Phrase> phrases) {
+  std::string joined;
+  for (const Phrase& phrase : phrases) joined += phrase.to_string();
+  return joined;
+}
+
+void refuse(std::initializer_list<Phrase> message) { throw InputError(join(message)); }
 
 void require_within(double value, double low, double high, const std::string& name) {
   require(value >= low && value <= high, name, " is ", value, "; give a value from ", low, " to ", high);

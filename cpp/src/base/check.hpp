@@ -1,6 +1,7 @@
 // Checks of input, and the limits past which a call is refused at once.
 #pragma once
 
+#include <initializer_list>
 #include <string>
 #include <type_traits>
 
@@ -13,28 +14,35 @@ inline constexpr double kMaxDurationS = 31 * 86400.0;
 inline constexpr Index kMaxBeats = 20'000'000;
 inline constexpr double kMaxMapBytes = 4.0 * (1 << 30);
 
-/// A number as it should read in a message.
-std::string to_text(double value);
+/// Words or a number, for a message. It refers to its words, so it lives no longer than the call that takes it.
+class Phrase {
+ public:
+  Phrase(const char* words) : words_(words) {}
+  Phrase(const std::string& words) : words_(words.c_str()) {}
+  template <typename Number, typename = std::enable_if_t<std::is_arithmetic_v<Number>>>
+  Phrase(Number number) : number_(static_cast<double>(number)) {}
+
+  std::string to_string() const;
+
+ private:
+  const char* words_ = nullptr;
+  double number_ = 0;
+};
+
+// These two are out of line, which keeps the many checks small and quick to compile.
+std::string join(std::initializer_list<Phrase> phrases);
+[[noreturn]] void refuse(std::initializer_list<Phrase> message);
 
 /// Joins words and numbers into a message.
 template <typename... Parts>
 std::string text(const Parts&... parts) {
-  std::string joined;
-  const auto append = [&joined](const auto& part) {
-    if constexpr (std::is_arithmetic_v<std::decay_t<decltype(part)>>) {
-      joined += to_text(static_cast<double>(part));
-    } else {
-      joined += part;
-    }
-  };
-  (append(parts), ...);
-  return joined;
+  return join({parts...});
 }
 
 /// Throws `InputError` unless `condition` holds. Write the message as "cause; remedy".
 template <typename... Parts>
 void require(bool condition, const Parts&... message) {
-  if (!condition) throw InputError(text(message...));
+  if (!condition) refuse({message...});
 }
 
 /// `value` must lie in [low, high]; NaN never does.

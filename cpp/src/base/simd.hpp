@@ -19,6 +19,12 @@ struct Pack {
   Native native;
 
   Pack() = default;
+  Pack(const Pack&) = default;
+  /// Spelt out, because GCC copies a trivial struct half a register at a time, which stalls the loads that follow.
+  Pack& operator=(const Pack& other) {  // NOLINT(bugprone-unhandled-self-assignment)
+    native = other.native;
+    return *this;
+  }
   /// The same value in every lane.
   Pack(T value) : native(Eigen::internal::pset1<Native>(value)) {}
 

@@ -1,4 +1,7 @@
+#include "dsp/analytic.hpp"
+
 #include "base/check.hpp"
+#include "base/parallel.hpp"
 #include "dsp/fft.hpp"
 #include "eupnea/filter.hpp"
 
@@ -10,6 +13,26 @@ std::vector<Complex> analytic_signal(Span<double> x) {
   fft(z);
   for (Index i = 1; i < x.size(); ++i) z[i] *= 2 * i < x.size() ? 2.0 : 2 * i == x.size() ? 1.0 : 0.0;
   inverse_fft(z);
+  return z;
+}
+
+std::vector<Complex> analytic_in_blocks(Span<double> x, Index trailing_zeros, const Execution& execution) {
+  // A margin that fades over thousands of periods leaves no trace in the block.
+  constexpr Index kBlock = 98304, kMargin = 16384;
+  std::vector<Complex> z(x.size());
+  parallel_for(divide_up(x.size(), kBlock), 150.0 * static_cast<double>(x.size()), execution, [&](Index block) {
+    const Index first = block * kBlock, last = std::min(x.size(), first + kBlock);
+    const Index start = std::max<Index>(0, first - kMargin), end = std::min(x.size(), last + kMargin);
+    std::vector<double> part(x.begin() + start, x.begin() + end);
+    for (Index i = 0; i < kMargin && count(part) < x.size(); ++i) {
+      const double gain = square(std::sin(kPi / 2 * static_cast<double>(i) / kMargin));
+      if (start > 0) part[i] *= gain;
+      if (end < x.size()) part[count(part) - 1 - i] *= gain;
+    }
+    part.resize(next_fast_length(count(part) + trailing_zeros), 0.0);
+    const std::vector<Complex> whole = analytic_signal(part);
+    std::copy(whole.begin() + (first - start), whole.begin() + (last - start), z.begin() + first);
+  });
   return z;
 }
 

@@ -165,7 +165,7 @@ HrvComponents hrv_components(const Recording& recording, const HrvOptions& optio
   require_analysable(recording);
   CleanBeats beats = clean_beats(recording);
   const double fs_hz = plan.sampling.fs_hz, step_s = static_cast<double>(plan.sampling.hop) / fs_hz;
-  const std::vector<HeartSignal> signals = heart_signals(recording, beats, fs_hz);
+  const std::vector<HeartSignal> signals = heart_signals(recording, beats, fs_hz, options.execution);
 
   HrvComponents result;
   const Range span_s = recorded_span_s(recording);
@@ -181,7 +181,7 @@ HrvComponents hrv_components(const Recording& recording, const HrvOptions& optio
   for (const HeartSignal& signal : signals) {
     poll(options.execution);
     if (signal.span_s.high - signal.span_s.low < kLeastStretchS) continue;
-    const Stretch stretch = make_stretch(recording, signal, plan.sampling, reach);
+    const Stretch stretch = make_stretch(recording, signal, plan.sampling, reach, options.execution);
     if (stretch.rows() > 0) analysis.add(stretch);
   }
   require(analysis.tally().analysed > 0, "no stretch between gaps and artefacts lasts ", kLeastStretchS,

@@ -1,8 +1,10 @@
 #include "poles/stretch.hpp"
 
 #include "base/check.hpp"
+#include "base/numeric.hpp"
+#include "base/parallel.hpp"
 #include "beats/validate.hpp"
-#include "dsp/fft.hpp"
+#include "dsp/analytic.hpp"
 #include "dsp/running.hpp"
 #include "eupnea/filter.hpp"
 #include "poles/extension.hpp"
@@ -38,17 +40,18 @@ std::vector<Complex> continued(const HeartSignal& signal, Index unsound, Index m
   return z;
 }
 
-std::vector<Complex> detrended_analytic(std::vector<Complex> z, bool is_analytic, const StretchSettings& settings) {
+std::vector<Complex> detrended_analytic(std::vector<Complex> z, bool is_analytic, const StretchSettings& settings,
+                                        const Execution& execution) {
   const auto detrended = [&](auto part) {
+    poll(execution);
     std::vector<double> values(z.size());
     std::transform(z.begin(), z.end(), values.begin(), part);
     return butterworth(values, settings.fs_hz, {settings.detrend_hz, settings.fs_hz}, kDetrendOrder);
   };
   std::vector<double> real = detrended([](const Complex& value) { return value.real(); });
   if (!is_analytic) {
-    real.resize(next_fast_length(count(z)), 0.0);
     z = {};
-    return analytic_signal(real);
+    return analytic_in_blocks(real, 0, execution);
   }
   const std::vector<double> imaginary = detrended([](const Complex& value) { return value.imag(); });
   for (Index i = 0; i < count(z); ++i) z[i] = {real[i], imaginary[i]};
@@ -74,7 +77,7 @@ StretchSettings StretchSettings::read(SettingsReader& reader, double fs_hz, doub
 }
 
 Stretch make_stretch(const Recording& recording, const HeartSignal& signal, const StretchSettings& settings,
-                     Index reach) {
+                     Index reach, const Execution& execution) {
   const Index fade = nearest_index(kFadeS * settings.fs_hz, 1, kMaxIndex), margin = reach + fade;
   const Index offset = nearest_index((signal.start_s - recorded_span_s(recording).low) * settings.fs_hz, 0, kMaxIndex);
   const bool is_series = recording.source == Source::hrv;
@@ -86,7 +89,8 @@ Stretch make_stretch(const Recording& recording, const HeartSignal& signal, cons
       is_spline ? nearest_index(kUnsoundKnots * settings.fs_hz / slowest_end_hz, 0, signal.size() / 4) : 0;
 
   Stretch stretch;
-  stretch.z = detrended_analytic(continued(signal, unsound, margin, fade), !signal.imaginary_ms.empty(), settings);
+  stretch.z =
+      detrended_analytic(continued(signal, unsound, margin, fade), !signal.imaginary_ms.empty(), settings, execution);
   stretch.fs_hz = settings.fs_hz;
   stretch.hop = settings.hop;
   stretch.first_row = divide_up(offset, settings.hop);

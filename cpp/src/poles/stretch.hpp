@@ -43,7 +43,7 @@ struct Stretch {
 
 /// `reach` is how many samples an analysis looks to either side of its instant. The stretch may have no rows.
 Stretch make_stretch(const Recording& recording, const HeartSignal& signal, const StretchSettings& settings,
-                     Index reach);
+                     Index reach, const Execution& execution);
 
 /// The factor that restores the power a cubic spline loses, which is 5% at 0.28 times the rate of its knots.
 double spline_correction(double frequency_hz, double knot_rate_hz);

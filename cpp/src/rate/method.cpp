@@ -15,7 +15,7 @@ double read_sampling_rate(const MethodCall& call, double paper_fs_hz, Range band
 }
 
 std::vector<HeartSignal> usable_signals(const MethodCall& call, double fs_hz) {
-  std::vector<HeartSignal> signals = heart_signals(call.recording, call.beats, fs_hz);
+  std::vector<HeartSignal> signals = heart_signals(call.recording, call.beats, fs_hz, call.execution);
   const auto is_short = [](const HeartSignal& signal) {
     return signal.span_s.high - signal.span_s.low < kLeastStretchS;
   };

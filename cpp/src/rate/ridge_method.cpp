@@ -106,10 +106,7 @@ Track RidgeMethod::run(const MakeDistribution& make_distribution) const {
   MapGrid grid = MapGrid::make(options_.hop, fs_hz_, options_);
   if (call_.keep_map) {
     grid.rows = stretches.back().first_row + count(stretches.back().ceiling_hz) - stretches.front().first_row;
-    require(static_cast<double>(grid.rows) * static_cast<double>(grid.bins) * sizeof(double) <= kMaxMapBytes,
-            "the recording is too long to keep its map; leave out keep_map, narrow the band, or split the recording");
-    track.map = blank_map(grid, time_of(stretches.front()));
-    std::fill(track.map->values.begin(), track.map->values.end(), kNaN);
+    track.map = map_of_gaps(grid, time_of(stretches.front()));
   }
 
   for (const Stretch& stretch : stretches) {

@@ -1,7 +1,8 @@
 #include "base/check.hpp"
 #include "base/numeric.hpp"
+#include "base/parallel.hpp"
 #include "beats/validate.hpp"
-#include "dsp/fft.hpp"
+#include "dsp/analytic.hpp"
 #include "dsp/spline.hpp"
 #include "eupnea/filter.hpp"
 #include "eupnea/signal.hpp"
@@ -32,7 +33,7 @@ std::pair<HeartSignal, std::vector<double>> place(Range span_s, double origin_s,
   return {signal, even_axis(signal.start_s, 1 / fs_hz, last > first ? static_cast<Index>(last - first) + 1 : 0)};
 }
 
-HeartSignal from_run(const BeatRun& run, double origin_s, double fs_hz) {
+HeartSignal from_run(const BeatRun& run, double origin_s, double fs_hz, const Execution& execution) {
   auto [signal, time_s] = place({run.time_s.front(), run.time_s.back()}, origin_s, fs_hz);
   if (time_s.empty()) return signal;
 
@@ -48,6 +49,7 @@ HeartSignal from_run(const BeatRun& run, double origin_s, double fs_hz) {
   for (double& value : rate_hz) value = std::max(value, least_rate_hz);
 
   signal.interval_ms = CubicSpline(middle_s, interval_ms).values(time_s);
+  poll(execution);
   signal.mean_rate_hz = slow_part(rate_hz, fs_hz);
   signal.modulation = std::move(rate_hz);
   for (Index i = 0; i < signal.size(); ++i) signal.modulation[i] = signal.modulation[i] / signal.mean_rate_hz[i] - 1;
@@ -95,7 +97,8 @@ void require_sound(const BeatRun& run, Range recorded_s) {
 
 std::vector<double> HeartSignal::time_s() const { return even_axis(start_s, 1 / fs_hz, size()); }
 
-std::vector<HeartSignal> heart_signals(const Recording& recording, const CleanBeats& beats, double fs_hz) {
+std::vector<HeartSignal> heart_signals(const Recording& recording, const CleanBeats& beats, double fs_hz,
+                                       const Execution& execution) {
   require_consistent(recording);
   require_within(fs_hz, 0.1, 1000, "the even signal's sampling rate in Hz");
   const bool is_series = recording.source == Source::hrv;
@@ -105,7 +108,8 @@ std::vector<HeartSignal> heart_signals(const Recording& recording, const CleanBe
           kMaxSamples, " samples; split it, or lower the top of the band");
 
   std::vector<HeartSignal> signals;
-  const auto keep = [&signals](HeartSignal signal) {
+  const auto keep = [&](HeartSignal signal) {
+    poll(execution);
     if (signal.size() > 0) signals.push_back(std::move(signal));
   };
   if (is_series) {
@@ -113,13 +117,14 @@ std::vector<HeartSignal> heart_signals(const Recording& recording, const CleanBe
   } else {
     for (const BeatRun& run : beats.runs) {
       require_sound(run, span_s);
-      keep(from_run(run, span_s.low, fs_hz));
+      keep(from_run(run, span_s.low, fs_hz, execution));
     }
   }
   return signals;
 }
 
-std::vector<Complex> analytic_modulation(const HeartSignal& signal, Range band_hz, int order) {
+std::vector<Complex> analytic_modulation(const HeartSignal& signal, Range band_hz, int order,
+                                         const Execution& execution) {
   std::vector<double> real = butterworth(signal.modulation, signal.fs_hz, band_hz, order);
   if (signal.imaginary_ms.size() == real.size()) {
     const std::vector<double> imaginary_ms = butterworth(signal.imaginary_ms, signal.fs_hz, band_hz, order);
@@ -127,11 +132,7 @@ std::vector<Complex> analytic_modulation(const HeartSignal& signal, Range band_h
     for (Index i = 0; i < signal.size(); ++i) z[i] = {real[i], imaginary_ms[i] / 1000};
     return z;
   }
-  // Trailing zeros keep the end from wrapping round to the start.
-  real.resize(next_fast_length(signal.size() + nearest_index(30 * signal.fs_hz, 1, 30000)), 0.0);
-  std::vector<Complex> z = analytic_signal(real);
-  z.resize(signal.size());
-  return z;
+  return analytic_in_blocks(real, nearest_index(30 * signal.fs_hz, 1, 30000), execution);
 }
 
 }  // namespace eupnea

@@ -10,6 +10,7 @@ namespace eupnea {
 namespace {
 
 constexpr Index kBlockRows = 128;
+constexpr Index kPollSamples = 16384;
 
 Span<double> from_centre(Span<double> window) { return window.slice(window.size() / 2, window.size()); }
 
@@ -74,11 +75,12 @@ AdaptiveWindowTrack amplitude_track(Span<Complex> z, const MapGrid& grid, Span<d
 // The signal less the tracked component. The component's phase is the running sum of its frequency, plus an offset
 // that is either fitted once, as in the paper, or fitted anew under the time window, so that it cannot drift.
 std::vector<Complex> residual(Span<Complex> z, double fs_hz, const AdaptiveWindowTrack& track,
-                              const AdaptiveWindowSettings& settings) {
+                              const AdaptiveWindowSettings& settings, const Execution& execution) {
   std::vector<Complex> carrier(z.size()), baseband(z.size()), rest(z.size());
   double phase = 0, previous_hz = 0;
   Complex offset = 0;
   for (Index n = 0; n < z.size(); ++n) {
+    if (n % kPollSamples == 0) poll(execution);
     const double frequency_hz = std::isnan(track.frequency_hz[n]) ? previous_hz : track.frequency_hz[n];
     phase = std::fmod(phase + kPi * (previous_hz + frequency_hz) / fs_hz, 2 * kPi);
     previous_hz = frequency_hz;
@@ -88,6 +90,7 @@ std::vector<Complex> residual(Span<Complex> z, double fs_hz, const AdaptiveWindo
   }
   const Index half = count(settings.time_window) / 2;
   for (Index n = 0; n < z.size(); ++n) {
+    if (n % kPollSamples == 0) poll(execution);
     if (!settings.integrate_phase) {
       offset = 0;
       for (Index i = std::max<Index>(0, n - half); i < std::min(z.size(), n + half + 1); ++i) {
@@ -128,8 +131,8 @@ double white_noise_variance(const std::vector<Complex>& rest, const MapGrid& gri
 }
 
 double estimate_noise_variance(Span<Complex> z, const MapGrid& grid, const AdaptiveWindowTrack& track,
-                               const AdaptiveWindowSettings& settings) {
-  const std::vector<Complex> rest = residual(z, grid.fs_hz, track, settings);
+                               const AdaptiveWindowSettings& settings, const Execution& execution) {
+  const std::vector<Complex> rest = residual(z, grid.fs_hz, track, settings, execution);
   if (!settings.integrate_phase) return white_noise_variance(rest, grid);
   double energy = 0;
   for (const Complex& value : rest) energy += std::norm(value);
@@ -189,8 +192,8 @@ AdaptiveWindowTrack adaptive_window_track(Span<Complex> z, double fs_hz, Span<do
                                           const AdaptiveWindowSettings& settings, const MapOptions& options) {
   const MapGrid grid = MapGrid::make(z.size(), fs_hz, options);
   AdaptiveWindowTrack track = amplitude_track(z, grid, ceiling_hz, settings, options.execution);
-  track.noise_variance =
-      settings.noise_variance ? *settings.noise_variance : estimate_noise_variance(z, grid, track, settings);
+  track.noise_variance = settings.noise_variance ? *settings.noise_variance
+                                                 : estimate_noise_variance(z, grid, track, settings, options.execution);
   choose_windows(z, grid, ceiling_hz, settings, options.execution, track);
   return track;
 }

@@ -113,8 +113,8 @@ class AdtfdWriter {
       if (lag == 0 || 2 * lag == length) {
         input[lag] = own + opposite;
       } else {
-        assign(input[lag], opposite);
-        assign(input[length - lag], own);
+        input[lag] = opposite;
+        input[length - lag] = own;
       }
     }
     return tables_->plan.forward(input, input + length);

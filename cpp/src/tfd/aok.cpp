@@ -116,7 +116,7 @@ class AokWriter {
       if (lag == 0) scale = V(1.0) / max(spectrum[0].re, kTiny);
       for (Index bin = 0; bin < dopplers; ++bin) {
         const Split<V> relative = spectrum[bin].scaled(scale);
-        assign(ambiguity_[lag * dopplers + bin], spectrum[bin]);
+        ambiguity_[lag * dopplers + bin] = spectrum[bin];
         power_[lag * dopplers + bin] = madd(relative.re, relative.re, relative.im * relative.im);
       }
     }
@@ -179,7 +179,7 @@ class AokWriter {
     const Index rays = tables_->plane.rays;
     const double length = tables_->round_spread * std::sqrt(static_cast<double>(rays));
     V squared_slope = kTiny, squared_length = 0.0;
-    for (const V slope : gradient_) squared_slope = madd(slope, slope, squared_slope);
+    for (const V& slope : gradient_) squared_slope = madd(slope, slope, squared_slope);
     const V step = V(kStepLength * length) / sqrt(squared_slope);
     for (Index ray = 0; ray < rays; ++ray) {
       spreads_[ray] = madd(step, gradient_[ray], spreads_[ray]);

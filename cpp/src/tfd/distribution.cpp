@@ -71,6 +71,14 @@ TimeFrequencyMap blank_map(const MapGrid& grid, double start_s) {
   return map;
 }
 
+TimeFrequencyMap map_of_gaps(const MapGrid& grid, double start_s) {
+  require(static_cast<double>(grid.rows) * static_cast<double>(grid.bins) * sizeof(double) <= kMaxMapBytes,
+          "the recording is too long to keep its map; leave out keep_map, narrow the band, or split the recording");
+  TimeFrequencyMap map = blank_map(grid, start_s);
+  std::fill(map.values.begin(), map.values.end(), kNaN);
+  return map;
+}
+
 void render_into(const Distribution& distribution, Rows<double> values, const Execution& execution) {
   for_each_row_block(distribution, blocks_per_page(distribution), execution, [&] {
     return [&](const RowWriter& write, Index first, Index rows) { write(first, rows, values.from(first, 0)); };
@@ -102,13 +110,22 @@ std::vector<double> trace_ridge_hz(const Distribution& distribution, Span<double
 
 double peak_position(Span<double> row) {
   using V = Pack<double>;
-  V largest_so_far = 0.0;
-  Index i = 0;
-  for (; i + V::kLanes <= row.size(); i += V::kLanes) largest_so_far = max(largest_so_far, V::load(&row[i]));
-  double largest = largest_so_far.largest();
-  for (; i < row.size(); ++i) largest = std::max(largest, row[i]);
+  // One pass finds the group of packs that holds the peak, so that only that group is searched value by value.
+  constexpr Index kGroup = 4 * V::kLanes;
+  double largest = 0;
+  Index group = 0, i = 0;
+  for (; i + kGroup <= row.size(); i += kGroup) {
+    const auto pack = [&](Index k) { return V::load(&row[i + k * V::kLanes]); };
+    const double here = max(max(pack(0), pack(1)), max(pack(2), pack(3))).largest();
+    group = here > largest ? i : group;
+    largest = std::max(largest, here);
+  }
+  for (; i < row.size(); ++i) {
+    group = row[i] > largest ? i : group;
+    largest = std::max(largest, row[i]);
+  }
   if (!(largest > 0)) return kNaN;
-  const Index peak = std::find(row.begin(), row.end(), largest) - row.begin();
+  const Index peak = std::find(row.begin() + group, row.end(), largest) - row.begin();
   const bool is_inside = peak > 0 && peak + 1 < row.size();
   return static_cast<double>(peak) + (is_inside ? peak_offset(row[peak - 1], largest, row[peak + 1]) : 0);
 }

@@ -46,6 +46,9 @@ TimeFrequencyMap render(const Distribution& distribution, const Execution& execu
 TimeFrequencyMap blank_map(const MapGrid& grid, double start_s);
 void render_into(const Distribution& distribution, Rows<double> values, const Execution& execution);
 
+/// A map of NaN, for a method to write its stretches into.
+TimeFrequencyMap map_of_gaps(const MapGrid& grid, double start_s);
+
 /// The ridge, as `ridge_hz` would find it on the whole map. `ceiling_hz` is empty or gives each row's highest
 /// frequency.
 std::vector<double> trace_ridge_hz(const Distribution& distribution, Span<double> ceiling_hz,

@@ -5,13 +5,6 @@
 
 namespace eupnea {
 
-/// `to = from`. Copying the whole struct would move half a register at a time, which stalls the loads that follow.
-template <typename V>
-void assign(Split<V>& to, const Split<V>& from) {
-  to.re.native = from.re.native;
-  to.im.native = from.im.native;
-}
-
 /// Stretches of a signal, one per lane, with zeros outside its ends. The signal must outlive it.
 class Frames {
  public:

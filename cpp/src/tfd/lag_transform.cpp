@@ -28,6 +28,9 @@ struct LagTransform::Tables {
   std::optional<FftPlan<double>> plan;
   Index phases = 1;
   std::vector<Split<double>> twiddles;
+  /// The phases' results lie this far apart, and each kept bin at one of these slots.
+  Index phase_stride = 0;
+  std::vector<Index> slots;
 
   /// exp(-2 pi j bin lag / n_freq), with the bin counted in halves.
   Complex turn(Index half_bins, Index lag) const {
@@ -56,6 +59,11 @@ LagTransform::LagTransform(Span<double> weights, Index imaginary_offset, const M
     tables->row_ns = fft_ns;
     tables->plan.emplace(length);
     tables->phases = grid.n_freq / length;
+    // A little over the length, so that the buffers do not compete for the same cache sets.
+    tables->phase_stride = length + 5;
+    for (Index bin = grid.first_bin; bin < grid.first_bin + grid.bins; ++bin) {
+      tables->slots.push_back(bin % tables->phases * tables->phase_stride + bin / tables->phases);
+    }
     for (Index phase = 0; phase < tables->phases; ++phase) {
       for (Index k = 0; k < tables->lags; ++k) {
         const Complex twiddle = tables->turn(2 * phase, k) * tables->weights[k] / 2.0;
@@ -134,50 +142,72 @@ void LagTransform::by_product(Rows<const double> autocorrelation, Index rows, Ro
 }
 
 // Each row's spectrum is real, so one complex transform carries two rows, and a pack carries one such pair per lane.
-void LagTransform::by_fft(Rows<const double> autocorrelation, Index rows, Rows<double> out) {
-  const Tables& tables = *tables_;
-  const Index length = tables.plan->length(), lags = tables.lags, padded_lags = round_up(lags, kLanes);
-  lanes_.resize(2 * padded_lags + 2 * length + tables.grid.n_freq);
-  Split<V>* positive = lanes_.data();
-  Split<V>* negative = positive + padded_lags;
-  Split<V>* input = negative + padded_lags;
-  Split<V>* spectrum = input + 2 * length;
-
+// Gives each pair's values at the positive lags, and after `padded_lags` of those, at the negative ones.
+void LagTransform::pair_rows(Rows<const double> autocorrelation, Index rows, Split<V>* pairs) const {
+  const Index padded_lags = round_up(tables_->lags, kLanes);
   for (Index k = 0; k < padded_lags; k += kLanes) {
     V parts[4][kLanes];
     for (Index lane = 0; lane < kLanes; ++lane) {
       for (Index half = 0; half < 2; ++half) {
         const double* row = autocorrelation[std::min(half * kLanes + lane, rows - 1)];
         parts[2 * half][lane] = V::load(row + k);
-        parts[2 * half + 1][lane] = V::load(row + tables.imaginary_offset + k);
+        parts[2 * half + 1][lane] = V::load(row + tables_->imaginary_offset + k);
       }
     }
     for (auto& part : parts) V::transpose(part);
     for (Index i = 0; i < kLanes; ++i) {
-      positive[k + i] = {parts[0][i] - parts[3][i], parts[1][i] + parts[2][i]};
-      negative[k + i] = {parts[0][i] + parts[3][i], parts[2][i] - parts[1][i]};
+      pairs[k + i] = {parts[0][i] - parts[3][i], parts[1][i] + parts[2][i]};
+      pairs[padded_lags + k + i] = {parts[0][i] + parts[3][i], parts[2][i] - parts[1][i]};
     }
   }
+}
 
+void LagTransform::load_phase(const Split<V>* pairs, Index phase, Split<V>* input) const {
+  const Index length = tables_->plan->length(), lags = tables_->lags;
+  const Split<double>* twiddles = &tables_->twiddles[phase * lags];
+  const Split<V>* negative = pairs + round_up(lags, kLanes);
+  const auto later = [&](Index k) { return pairs[k] * Split<V>{twiddles[k].re, twiddles[k].im}; };
+  const auto earlier = [&](Index k) { return negative[k] * Split<V>{twiddles[k].re, -twiddles[k].im}; };
+  if (2 * lags - 1 <= length) {
+    input[0] = later(0) + earlier(0);
+    for (Index k = 1; k < lags; ++k) {
+      input[k] = later(k);
+      input[length - k] = earlier(k);
+    }
+    std::fill(input + lags, input + length - lags + 1, Split<V>{0.0, 0.0});
+    return;
+  }
+  // More lags than bins fold round.
+  std::fill_n(input, length, Split<V>{0.0, 0.0});
+  for (Index k = 0; k < lags; ++k) {
+    const Index slot = k % length, mirror = (length - slot) % length;
+    input[slot] = input[slot] + later(k);
+    input[mirror] = input[mirror] + earlier(k);
+  }
+}
+
+void LagTransform::by_fft(Rows<const double> autocorrelation, Index rows, Rows<double> out) {
+  const Tables& tables = *tables_;
+  const Index length = tables.plan->length(), bins = tables.grid.bins;
+  lanes_.resize(2 * round_up(tables.lags, kLanes) + (tables.phases + 1) * tables.phase_stride);
+  Split<V>* spectra = lanes_.data();
+  Split<V>* scratch = spectra + tables.phases * tables.phase_stride;
+  Split<V>* pairs = scratch + tables.phase_stride;
+
+  pair_rows(autocorrelation, rows, pairs);
   for (Index phase = 0; phase < tables.phases; ++phase) {
-    const Split<double>* twiddles = &tables.twiddles[phase * lags];
-    std::fill_n(input, length, Split<V>{0.0, 0.0});
-    for (Index k = 0, slot = 0; k < lags; ++k, slot = slot + 1 == length ? 0 : slot + 1) {
-      const Index mirror = slot == 0 ? 0 : length - slot;
-      input[slot] = input[slot] + positive[k] * Split<V>{twiddles[k].re, twiddles[k].im};
-      input[mirror] = input[mirror] + negative[k] * Split<V>{twiddles[k].re, -twiddles[k].im};
-    }
-    const Split<V>* result = tables.plan->forward(input, input + length);
-    for (Index i = 0; i < length; ++i) spectrum[i * tables.phases + phase] = result[i];
+    Split<V>* spectrum = spectra + phase * tables.phase_stride;
+    load_phase(pairs, phase, spectrum);
+    if (tables.plan->forward(spectrum, scratch) == scratch) std::copy_n(scratch, length, spectrum);
   }
 
-  const Split<V>* band = spectrum + tables.grid.first_bin;
-  Index bin = 0;
-  for (; rows == 2 * kLanes && bin + kLanes <= tables.grid.bins; bin += kLanes) {
+  const Index* slots = tables.slots.data();
+  const Index packed_bins = rows == 2 * kLanes ? bins - bins % kLanes : 0;
+  for (Index bin = 0; bin < packed_bins; bin += kLanes) {
     V first[kLanes], second[kLanes];
     for (Index i = 0; i < kLanes; ++i) {
-      first[i] = band[bin + i].re;
-      second[i] = band[bin + i].im;
+      first[i] = spectra[slots[bin + i]].re;
+      second[i] = spectra[slots[bin + i]].im;
     }
     V::transpose(first);
     V::transpose(second);
@@ -186,8 +216,8 @@ void LagTransform::by_fft(Rows<const double> autocorrelation, Index rows, Rows<d
       second[lane].store(out[kLanes + lane] + bin);
     }
   }
-  for (; bin < tables.grid.bins; ++bin) {
-    const auto first = band[bin].re.lanes(), second = band[bin].im.lanes();
+  for (Index bin = packed_bins; bin < bins; ++bin) {
+    const auto first = spectra[slots[bin]].re.lanes(), second = spectra[slots[bin]].im.lanes();
     for (Index row = 0; row < rows; ++row) out[row][bin] = row < kLanes ? first[row] : second[row - kLanes];
   }
 }

@@ -28,6 +28,8 @@ class LagTransform {
   using V = Pack<double>;
 
   void by_product(Rows<const double> autocorrelation, Index rows, Rows<double> out);
+  void pair_rows(Rows<const double> autocorrelation, Index rows, Split<V>* pairs) const;
+  void load_phase(const Split<V>* pairs, Index phase, Split<V>* input) const;
   void by_fft(Rows<const double> autocorrelation, Index rows, Rows<double> out);
   void row_by_row(Rows<const double> autocorrelation, Index rows, Rows<double> out) const;
 

@@ -111,7 +111,7 @@ void ShortTimeTransform::by_phases() {
 
     const Split<V>* result = tables.plan->forward(input, input + length);
     for (Index column = first, i = bin / phases; column < bins; column += phases, i = i + 1 == length ? 0 : i + 1) {
-      assign(out[column], result[i]);
+      out[column] = result[i];
     }
   }
 }

@@ -46,4 +46,9 @@ TimeFrequencyMap spwvd(Span<Complex> z, double fs_hz, Span<double> time_window, 
   return render(spwvd_distribution(z, fs_hz, time_window, lag_window, options), options.execution);
 }
 
+std::vector<double> spwvd_ridge_hz(Span<Complex> z, double fs_hz, Span<double> time_window, Span<double> lag_window,
+                                   const MapOptions& options) {
+  return trace_ridge_hz(spwvd_distribution(z, fs_hz, time_window, lag_window, options), {}, options.execution);
+}
+
 }  // namespace eupnea

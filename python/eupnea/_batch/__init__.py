@@ -18,6 +18,8 @@ from .progress import Progress
 from .report import BatchReport, BatchRow
 from .schedule import run_jobs
 
+__all__ = ["BatchReport", "batch"]
+
 
 def batch(
     paths: FilePath | Iterable[FilePath],

@@ -21,7 +21,7 @@ Track estimate_parametric(const MethodCall& call) {
   track.step_s = static_cast<double>(sampling.hop) / fs_hz;
   for (const HeartSignal& signal : usable_signals(call, fs_hz)) {
     poll(call.execution);
-    const Stretch stretch = make_stretch(call.recording, signal, sampling, settings.reach(fs_hz));
+    const Stretch stretch = make_stretch(call.recording, signal, sampling, settings.reach(fs_hz), call.execution);
     if (stretch.rows() == 0) continue;
     const double start_s = recorded_span_s(call.recording).low + static_cast<double>(stretch.first_row) * track.step_s;
     TrackPiece piece{stretch.span_s, even_axis(start_s, track.step_s, stretch.rows()), {}, {}};

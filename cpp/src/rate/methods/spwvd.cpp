@@ -81,7 +81,15 @@ Track estimate_spwvd(const MethodCall& call) {
 
   track.step_s = 1 / fs_hz;
   std::vector<double> noise_sds_ms;
-  for (const HeartSignal& signal : usable_signals(call, fs_hz)) {
+  const std::vector<HeartSignal> signals = usable_signals(call, fs_hz);
+  const auto row_of = [&](const HeartSignal& signal) {
+    return nearest_index((signal.start_s - signals[0].start_s) * fs_hz, 0, Index{1} << 30);
+  };
+  if (call.keep_map && !signals.empty()) {
+    track.map =
+        map_of_gaps(MapGrid::make(row_of(signals.back()) + signals.back().size(), fs_hz, options), signals[0].start_s);
+  }
+  for (const HeartSignal& signal : signals) {
     // A modulation of 1 is one mean interval; an even series' is in seconds already.
     std::vector<double> unit_ms(signal.size(), 1000.0);
     if (call.recording.source != Source::hrv) {
@@ -89,7 +97,13 @@ Track estimate_spwvd(const MethodCall& call) {
     }
     if (noise_sd_ms) settings.noise_variance = square(*noise_sd_ms / mean(unit_ms));
 
-    const std::vector<Complex> z = analytic_modulation(signal, track.band_hz, order);
+    const std::vector<Complex> z = analytic_modulation(signal, track.band_hz, order, call.execution);
+    if (track.map) {
+      // The window varies in time, so the map is that of the middle candidate.
+      const Distribution shown = spwvd_distribution(z, fs_hz, settings.time_window,
+                                                    settings.lag_windows[settings.lag_windows.size() / 2], options);
+      render_into(shown, {&track.map->values[row_of(signal) * shown.grid.bins], shown.grid.bins}, call.execution);
+    }
     AdaptiveWindowTrack found = adaptive_window_track(z, fs_hz, ceiling_hz(signal), settings, options);
     for (Index i = 0; i < signal.size(); ++i) found.amplitude[i] *= unit_ms[i];
     noise_sds_ms.push_back(std::sqrt(found.noise_variance) * mean(unit_ms));
