@@ -140,6 +140,12 @@ def test_dropouts_close_together_are_each_kept(read):
     assert long_steps(recording) == pytest.approx(expected, abs=1)
 
 
+def test_a_clock_with_an_unknown_name_keeps_its_many_dropouts(read):
+    kept = np.arange(RR.size) % 20 < 10
+    recording = read("aika,IBI", ENDS[kept] / 1000, RR[kept] / 1000)
+    assert np.isin(np.rint(ENDS[kept]), np.rint(1000 * recording.beat_times)).all()
+
+
 def test_no_rate_is_invented_in_a_dropout(read):
     kept = np.r_[0:100, 150 : RR.size]
     result = eupnea.breathing_rate(read("timestamp,rr", packet_stamps(ENDS)[kept], RR[kept]), "spwvd")

@@ -82,7 +82,8 @@ def _clocks_of_intervals(channel: Channel, contents: Contents) -> list[Channel]:
             is_clock = not (ticks_by_one and np.all(channel.values > 0))
         else:
             # A column that merely rises may count anything, and is believed only if it runs at the pace of the beats.
-            is_clock = not ticks_by_one and clock.keeps_pace_with(channel, [column])
+            follows_beats = clock.keeps_pace_with(channel, [column]) or clock.is_stepped_by(channel, [column])
+            is_clock = not ticks_by_one and follows_beats
         clocks += [column] * bool(is_clock)
     return clocks
 
