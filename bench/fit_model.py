@@ -95,7 +95,6 @@ def judged_synthetic_frames(networks: tuple[Network, Network], rng: np.random.Ge
 
 class Fitter:
     def __init__(self) -> None:
-
         self.entries = find_entries()
         people = sorted({entry.person for entry in self.entries})
         # One more item, at the end, stands for the synthetic examples, which no fold holds out.

@@ -9,7 +9,7 @@ import neurokit
 from timing import DAY_S, Kernel, Work
 
 # Per frame of 2 s, in float32: the networks over about 80 bins, and the spectra.
-FRAME_FLOPS = (2 * 80 * (56 * 32 + 32 * 16 + 16) + 25_000) / 2
+FRAME_FLOPS = (2 * 80 * (56 * 40 + 40 * 20 + 20) + 25_000) / 2
 
 
 def from_beats(duration_s: float) -> Work:
