@@ -94,7 +94,8 @@ def main() -> None:
     limits, aims, sizes = machine.limits(), [], []
     for family in arguments.families or families:
         for kernel in importlib.import_module(f"kernels.{family}").KERNELS:
-            for size_s in sorted({kernel.stated_s, *SIZES} - ({DAY_S} if arguments.short else set())):
+            longest_s = min(kernel.longest_s, HOUR_S if arguments.short else DAY_S)
+            for size_s in sorted(size_s for size_s in {kernel.stated_s, *SIZES} if size_s <= longest_s):
                 found = measure(kernel.make(size_s), arguments.budget)
                 if size_s == kernel.stated_s:
                     aims.append(aim_row(kernel, found, limits))

@@ -34,6 +34,7 @@ class Kernel:
     """How many times as fast as the fastest peer we aim to be, on one thread."""
     stated_s: float = HOUR_S
     """The duration at which the aim is stated."""
+    longest_s: float = DAY_S
 
 
 def best_times(calls: dict[str, Callable[[], Any]], budget_s: float) -> dict[str, float]:

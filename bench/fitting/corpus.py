@@ -73,6 +73,9 @@ def _mayer_wave(times_s: np.ndarray, example: Example, rng: np.random.Generator)
     known = np.isfinite(example.per_min)
     per_min = np.interp(times_s, example.time_s[known], example.per_min[known])
     hz, width_hz = rng.uniform(0.07, 0.145), rng.uniform(0.007, 0.02)
+    if example.recording.kind == "ppg" and rng.random() < 0.35:
+        # Near half the breathing rate, where five shapes that all hold it could pass it off as the fundamental.
+        hz = np.clip(np.median(per_min) / 120 * rng.uniform(0.85, 1.05), 0.07, 0.165)
     parts_hz = hz + width_hz * rng.normal(size=(24, 1))
     wave = np.exp(2j * np.pi * (parts_hz * times_s + rng.random(parts_hz.shape))).sum(0) / np.sqrt(12)
     is_clear = ndimage.gaussian_filter1d(np.interp(per_min / (60 * hz), [1.5, 1.8], [0, 1]), 10)
@@ -91,7 +94,7 @@ def _with_mayer_wave(
     """As strong as few people have it. It moves blood pressure, and so the pulse's shape far more than the ECG's."""
     wave, turn = _mayer_wave(times_s, example, rng)
     size_s = rng.uniform(0.3, 1.0) * _usual_step(np.diff(times_s, prepend=times_s[0])) / turn**2
-    most = 1.3 if example.recording.kind == "ppg" else 0.3
+    most = 1.6 if example.recording.kind == "ppg" else 0.3
     shapes = {
         name: values + rng.uniform(0, most) * _usual_step(values) / turn * (wave * np.exp(1j * rng.uniform(0, 7))).real
         for name, values in shapes.items()
@@ -117,7 +120,7 @@ def disguise(example: Example, rng: np.random.Generator) -> Example:
             == 0
         )
         times_s = times_s + (np.exp(rng.uniform(-0.7, 0.4)) - 1) * swings_s * is_calm
-    if rng.random() < 0.45:
+    if rng.random() < (0.65 if example.recording.kind == "ppg" else 0.45):
         times_s, shapes = _with_mayer_wave(times_s, shapes, example, rng)
     pace = np.exp(np.clip(0.12 * rng.normal(), -0.25, 0.25))
     pace = min(pace, max(1, 215 / 60 * np.quantile(np.diff(times_s), 0.1)))
@@ -162,7 +165,7 @@ def build_corpus(entries: list[Entry], rng: np.random.Generator, *, shapes: bool
             continue
         example = as_example(entry)
         # Exercise tests are long, and few.
-        copies = (12 if entry.kind == "beats" else 4 if shapes else 2) * (
+        copies = (12 if entry.kind == "beats" else 6 if shapes else 2) * (
             3 if entry.set_name in ("cycle", "run") else 1
         )
         for copy in range(copies):

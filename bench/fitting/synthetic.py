@@ -19,13 +19,14 @@ SHAPES = {
     "ppg": ("height", "slope", "width", "baseline", "crest"),
 }
 SCENES = {
-    "rest": 0.17,
+    "rest": 0.16,
     "slow": 0.12,
     "slowing": 0.13,
     "changing": 0.14,
-    "exercise": 0.1,
-    "panting": 0.07,
-    "any": 0.16,
+    "exercise": 0.08,
+    "running": 0.06,
+    "panting": 0.05,
+    "any": 0.15,
     "absent": 0.11,
 }
 
@@ -46,7 +47,7 @@ class _Heart:
         self.rng, self.scene = rng, scene
         duration_s = rng.uniform(30, 90) if self.chance(0.15) else rng.uniform(150, 500)
         self.time_s = np.arange(0, duration_s, 1 / FS)
-        self.is_textbook = self.chance(0.7 if scene in ("slowing", "changing", "panting") else 0.4)
+        self.is_textbook = self.chance({"slowing": 0.7, "changing": 0.7, "panting": 0.7, "running": 0}.get(scene, 0.4))
         self.heart_per_min, per_min = self._rates()
         wander = 0 if self.is_textbook else self.between(0.01, 0.14)
         self.per_min = np.clip(
@@ -54,7 +55,8 @@ class _Heart:
         )
         self.phase = 2 * np.pi * (cycles(self.per_min / 60, FS) + rng.random())
         self.cadence = np.zeros_like(self.time_s)
-        if self.heart_per_min.max() > 120 and scene in ("exercise", "any") and self.chance(0.5):
+        is_exerted = self.heart_per_min.max() > 120 and scene in ("exercise", "any")
+        if scene == "running" or (is_exerted and self.chance(0.5)):
             self.cadence += (
                 rng.uniform(140, 190) + rng.uniform(-20, 20) * self.time_s / duration_s + self.slow_noise(40)
             )
@@ -97,6 +99,9 @@ class _Heart:
             )
             low, high = rng.uniform(12, 24), self.between(35, 88)
             return 70 + effort * rng.uniform(95, 135), low + (high - low) * effort ** rng.uniform(1, 2.5)
+        if self.scene == "running":
+            heart = rng.uniform(140, 210) * flat
+            return heart, 0.26 * heart * np.exp(0.15 * rng.normal())
         if self.scene == "panting":
             heart = rng.uniform(130, 215) * flat
             return heart, min(90, rng.uniform(0.3, 0.46) * heart[0]) * flat
@@ -145,7 +150,9 @@ class _Heart:
 
     def stride_wave(self) -> np.ndarray:
         phase = 2 * np.pi * cycles(self.cadence / 60, FS)
-        return self.between(0.3, 3) * np.sin(phase) + self.between(0.1, 1) * self.chance(0.5) * np.sin(phase / 2)
+        # Left and right steps differ, and that line can be the strongest of all.
+        uneven = self.between(0.5, 4) if self.scene == "running" else self.between(0.1, 1) * self.chance(0.5)
+        return self.between(0.3, 3) * np.sin(phase) + uneven * np.sin(phase / 2)
 
     def background(self) -> np.ndarray:
         gain = np.maximum(self.frequency_hz, 0.005) ** -self.rng.uniform(0.3, 1.2) * (self.frequency_hz < 1.5)
@@ -166,6 +173,8 @@ class _Heart:
         )
         if self.scene == "slowing":
             swing, noise = self.between(0.02, 0.09) * np.ones_like(swing), self.between(0.08, 0.5)
+        if self.scene == "running":
+            swing, noise = self.between(0.002, 0.008) * np.ones_like(swing), self.between(0.4, 2.5)
         if self.scene == "absent":
             return self.beats_without_breathing(swing)
         modulation = np.clip(swing * self.signal(noise), -0.6, 0.6)
@@ -242,7 +251,7 @@ def synthesize(rng: np.random.Generator, kind: str = "beats", scene: str | None 
         recording = replace(
             recording, kind=kind, _beat_shapes={name: heart.shape(times_s, alternation) for name in SHAPES[kind]}
         )
-    if heart.cadence.any() and heart.chance(0.6):
+    if heart.cadence.any() and heart.chance(0.3 if heart.scene == "running" else 0.6):
         every = slice(None, None, int(FS))
         recording = replace(recording, cadence=(heart.time_s[every], 2 * np.round(heart.cadence[every] / 2)))
     if heart.scene != "absent":

@@ -70,7 +70,7 @@ def fit_shapes(
         slope = _loss_slope(base + scores.reshape(frames, channels, bins).sum(1), corpus, batch)
         return backward(np.repeat(slope, channels, axis=0))
 
-    return network.fit(gradient, steps, LEARNING_RATE, decay=0.3)
+    return network.fit(gradient, steps, LEARNING_RATE, decay=0.5)
 
 
 def confidence_of(network: Network, features: np.ndarray) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""The time-frequency maps other than the SPWVD, each on 512 bins."""
+"""The time-frequency maps other than the SPWVD, on 512 bins unless their name says otherwise."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from scipy import signal
 
 import baseline
 from eupnea import tfd
-from timing import HOUR_S, Kernel, Work
+from timing import FIVE_MINUTES_S, HOUR_S, Kernel, Work
 
 FS = 4.0
 PAPER_FS = 4 / 3
@@ -114,6 +114,23 @@ def wvd(duration_s: float) -> Work:
     )
 
 
+def square_wvd(duration_s: float) -> Work:
+    """With a bin for each sample, the only grid on which tftb's runs."""
+    from tftb.processing import WignerVilleDistribution
+
+    z = _heart_signal(duration_s, FS)
+    return Work(
+        lambda threads: tfd.wvd(z, FS, len(z), threads=threads),
+        {
+            "tftb": lambda: WignerVilleDistribution(z).run()[0].T,
+            "baseline": lambda: baseline.spwvd(z, np.ones(1), np.ones(len(z) - 1), len(z)),
+        },
+        _same_values,
+        flops=len(z) ** 2 * (3 + 2.5 * np.log2(len(z))),
+        bytes_moved=z.nbytes + 8 * len(z) ** 2,
+    )
+
+
 def modified_b(duration_s: float) -> Work:
     z = _heart_signal(duration_s, FS)
     smoothing = np.cosh(np.arange(-230, 231)) ** -0.1
@@ -167,6 +184,7 @@ KERNELS = [
     Kernel("Spectrogram", spectrogram, aim=2),
     Kernel("S-method", s_method),
     Kernel("WVD", wvd),
+    Kernel("WVD, a bin per sample", square_wvd, stated_s=FIVE_MINUTES_S, longest_s=FIVE_MINUTES_S),
     Kernel("Modified B", modified_b),
     Kernel("AOK", aok, aim=1 / 15, stated_s=1200 / FS),
     Kernel("ADTFD", adtfd, aim=20, stated_s=424 / PAPER_FS),
