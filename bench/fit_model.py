@@ -30,7 +30,7 @@ SYNTHETIC = "synthetic"
 # How much each source counts. The reference of `run` is too rough to say whether a track is close.
 INTERVAL_SHARES = {"rest": 15, "sweep": 15, "icu": 16, "cycle": 13, "run": 10, "slow": 2, SYNTHETIC: 60}
 SHAPE_SHARES = {"rest": 20, "sweep": 22, "icu": 27, "run": 10, "slow": 2, SYNTHETIC: 20}
-CONFIDENCE_SHARES = {"rest": 18, "sweep": 14, "icu": 22, "cycle": 26, "slow": 1, SYNTHETIC: 22}
+CONFIDENCE_SHARES = {"rest": 32, "sweep": 14, "icu": 22, "cycle": 26, "slow": 1, SYNTHETIC: 22}
 
 # Rows of confidence features, and whether the track was close there.
 Judged: TypeAlias = tuple[np.ndarray, np.ndarray]

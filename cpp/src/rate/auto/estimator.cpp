@@ -3,6 +3,7 @@
 #include "base/check.hpp"
 #include "base/numeric.hpp"
 #include "beats/validate.hpp"
+#include "dsp/running.hpp"
 #include "rate/auto/confidence.hpp"
 
 namespace eupnea::automatic {
@@ -92,16 +93,26 @@ Track estimate(const Recording& recording, const CleanBeats& beats, std::optiona
 std::vector<double> second_opinion(const Recording& recording, const CleanBeats& beats, BreathingRate& other,
                                    const Execution& execution) {
   // The chance that a rate is close although the default estimator's is not.
-  constexpr double kLuck = 0.22;
+  constexpr double kLuck = 0.12;
+  constexpr double kMeanS = 30;
   const Track track = estimate(recording, beats, std::nullopt, execution);
   const TrackPiece& own = track.pieces[0];
   const std::vector<double> own_hz = interpolate(own.time_s, own.rate_hz, other.time_s);
   std::vector<double> confidence = interpolate(own.time_s, own.columns.at("confidence"), other.time_s);
+  std::vector<double> offsets(confidence.size()), known_offsets(confidence.size());
+  for (Index i = 0; i < count(offsets); ++i) {
+    offsets[i] = (other.rate_per_min[i] / 60 - own_hz[i]) / tolerance_hz(own_hz[i]);
+    known_offsets[i] = std::isnan(offsets[i]) ? 0 : offsets[i];
+  }
+  // A track that keeps jumping away has a wrong mean, although it agrees at many instants.
+  const double step_s = offsets.size() > 1 ? other.time_s[1] - other.time_s[0] : kMeanS;
+  const std::vector<double> mean_offsets =
+      running_mean(known_offsets, 2 * nearest_index(kMeanS / 2 / step_s, 0, count(offsets)) + 1);
   Index disagreements = 0;
   for (Index i = 0; i < count(confidence); ++i) {
-    const double distance = std::abs(other.rate_per_min[i] / 60 - own_hz[i]) / tolerance_hz(own_hz[i]);
-    const double agreement = std::isnan(distance) ? 0 : 1 / (1 + square(square(distance)));
-    if (confidence[i] >= kReliableConfidence && distance > 1) ++disagreements;
+    const double distance = std::max(std::abs(known_offsets[i]) / 2, std::abs(mean_offsets[i]));
+    const double agreement = std::isnan(offsets[i]) ? 0 : 1 / (1 + square(square(distance)));
+    if (confidence[i] >= kReliableConfidence && std::abs(known_offsets[i]) > 1) ++disagreements;
     confidence[i] = agreement * confidence[i] + (1 - agreement) * (1 - confidence[i]) * kLuck;
   }
   other.notes.insert(other.notes.end(), track.notes.begin(), track.notes.end());
