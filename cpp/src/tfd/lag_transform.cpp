@@ -9,6 +9,12 @@ constexpr Index kLanes = Pack<double>::kLanes;
 constexpr Index kProductBlockRows = 32;
 constexpr double kMaxTableValues = 1 << 23;
 
+// An odd count of cache lines, so that the rows of a matrix spread over all the cache's sets.
+Index spread_stride(Index values) {
+  constexpr Index kLineValues = 8;
+  return (divide_up(values, kLineValues) | 1) * kLineValues;
+}
+
 }  // namespace
 
 struct LagTransform::Tables {
@@ -76,7 +82,7 @@ LagTransform::LagTransform(Span<double> weights, Index imaginary_offset, const M
       const Complex centre = tables->turn(2 * (grid.first_bin + half) - 1, k) * tables->weights[k];
       tables->centre_real.push_back(centre.real());
       tables->centre_imaginary.push_back(centre.imag());
-      for (Index column = 0; column < columns; ++column) {
+      for (Index column = 0; column < spread_stride(columns); ++column) {
         const Complex value = tables->turn(2 * column + 1, k);
         tables->cosines.push_back(value.real());
         tables->sines.push_back(-value.imag());
@@ -109,11 +115,11 @@ void LagTransform::apply(Rows<const double> autocorrelation, Index rows, Rows<do
 void LagTransform::by_product(Rows<const double> autocorrelation, Index rows, Rows<double> out) {
   const Tables& tables = *tables_;
   const Index lags = tables.lags, bins = tables.grid.bins, half = divide_up(bins, 2), columns = round_up(half, kLanes);
-  const Index padded_lags = round_up(lags, kLanes);
-  centred_.resize(2 * rows * padded_lags);
-  parts_.resize(2 * rows * columns);
-  const Rows<double> real{centred_.data(), padded_lags}, imaginary = real.from(rows, 0);
-  const Rows<double> even{parts_.data(), columns}, odd = even.from(rows, 0);
+  const Index lag_stride = spread_stride(lags), stride = spread_stride(columns);
+  centred_.resize(2 * rows * lag_stride);
+  parts_.resize(2 * rows * stride);
+  const Rows<double> real{centred_.data(), lag_stride}, imaginary = real.from(rows, 0);
+  const Rows<double> even{parts_.data(), stride}, odd = even.from(rows, 0);
 
   for (Index row = 0; row < rows; ++row) {
     for (Index k = 0; k < lags; k += kLanes) {
@@ -124,8 +130,8 @@ void LagTransform::by_product(Rows<const double> autocorrelation, Index rows, Ro
       turned.im.store(imaginary[row] + k);
     }
   }
-  multiply(real, {tables.cosines.data(), columns}, even, rows, lags, columns);
-  multiply(imaginary, {tables.sines.data(), columns}, odd, rows, lags, columns);
+  multiply(real, {tables.cosines.data(), stride}, even, rows, lags, columns);
+  multiply(imaginary, {tables.sines.data(), stride}, odd, rows, lags, columns);
   for (Index row = 0; row < rows; ++row) {
     double* centre = out[row] + half;
     Index i = 0;
@@ -203,18 +209,18 @@ void LagTransform::by_fft(Rows<const double> autocorrelation, Index rows, Rows<d
 
   const Index* slots = tables.slots.data();
   const Index packed_bins = rows == 2 * kLanes ? bins - bins % kLanes : 0;
-  for (Index bin = 0; bin < packed_bins; bin += kLanes) {
-    V first[kLanes], second[kLanes];
-    for (Index i = 0; i < kLanes; ++i) {
-      first[i] = spectra[slots[bin + i]].re;
-      second[i] = spectra[slots[bin + i]].im;
+  // Few rows at a time, since the rows of a map often share their cache sets.
+  const auto write_rows = [&](V Split<V>::* part, Rows<double> to) {
+    for (Index bin = 0; bin < packed_bins; bin += kLanes) {
+      V tile[kLanes];
+      for (Index i = 0; i < kLanes; ++i) tile[i] = spectra[slots[bin + i]].*part;
+      V::transpose(tile);
+      for (Index lane = 0; lane < kLanes; ++lane) tile[lane].store(to[lane] + bin);
     }
-    V::transpose(first);
-    V::transpose(second);
-    for (Index lane = 0; lane < kLanes; ++lane) {
-      first[lane].store(out[lane] + bin);
-      second[lane].store(out[kLanes + lane] + bin);
-    }
+  };
+  if (packed_bins > 0) {
+    write_rows(&Split<V>::re, out);
+    write_rows(&Split<V>::im, out.from(kLanes, 0));
   }
   for (Index bin = packed_bins; bin < bins; ++bin) {
     const auto first = spectra[slots[bin]].re.lanes(), second = spectra[slots[bin]].im.lanes();
