@@ -47,6 +47,16 @@ def test_equals_the_direct_sum_with_usual_time_windows(time_window):
     assert_equals_direct_sum(complex_noise(3000), time_window, np.hamming(63), 256)
 
 
+@pytest.mark.parametrize("length", [40, 129, 1500])
+@pytest.mark.parametrize("ratio", [0.5, 0.97, 0.9999, 1.02])
+@pytest.mark.parametrize("change", [None, 0, 30, 95, 100, 200])
+def test_equals_the_direct_sum_with_exponential_time_windows_whole_or_dented(length, ratio, change):
+    window = ratio ** abs(np.arange(-100.0, 101))
+    if change is not None:
+        window[change] *= 1.001
+    assert_equals_direct_sum(complex_noise(length), window, np.hamming(41), 64)
+
+
 def test_equals_the_direct_sum_on_a_huge_prime_grid():
     z, window = complex_noise(201), np.ones(201)
     found = tfd.spwvd(z, 4, [1], window, 100003, hop=100).values[1]

@@ -10,6 +10,9 @@ void multiply_tile(Rows<const T> a, Rows<const T> b, Rows<T> out, Index depth) {
   for (int row = 0; row < kRows; ++row) {
     for (int pack = 0; pack < kPacks; ++pack) sums[row][pack] = T{0};
   }
+#ifdef __GNUC__
+#pragma GCC unroll 4
+#endif
   for (Index k = 0; k < depth; ++k) {
     V right[kPacks];
     for (int pack = 0; pack < kPacks; ++pack) right[pack] = V::load(b[k] + pack * V::kLanes);

@@ -61,6 +61,46 @@ void SmoothedAutocorrelation::slide(Rows<const double> products, Index rows, Ind
   }
 }
 
+std::optional<SmoothedAutocorrelation::GeometricTails> SmoothedAutocorrelation::as_geometric_tails(
+    Span<double> window) {
+  const Index half = window.size() / 2;
+  if (half < kLeastSlidingWindow) return std::nullopt;
+  // Measured over many steps, so that its rounding error does not grow along the tail.
+  const double ratio = std::pow(window[0] / window[half / 2], 1 / static_cast<double>(half / 2));
+  if (!(ratio > 0 && ratio < 1)) return std::nullopt;
+  const auto is_on_tail = [&](Index i) {
+    const double expected = window[0] * std::pow(ratio, -static_cast<double>(i));
+    return window[i] == window[2 * half - i] && std::abs(window[i] - expected) <= 1e-13 * std::abs(window[i]);
+  };
+  Index length = 0;
+  while (length < half && is_on_tail(length)) ++length;
+  if (length < kLeastSlidingWindow) return std::nullopt;
+  return GeometricTails{length, ratio, window[length - 1], window[0]};
+}
+
+// Each tail's sum follows from its neighbour's in two steps. The later tail runs backwards, so that errors decay.
+void SmoothedAutocorrelation::add_tails(Rows<const double> products, Index rows, Index lags, Rows<double> out) const {
+  constexpr Index kPacks = kStripLags / V::kLanes;
+  const V ratio = tails_->ratio, inner = tails_->inner, outer = tails_->outer;
+  const Index length = tails_->length;
+  const auto add = [&](Rows<const double> from, Rows<double> to) {
+    V sums[kPacks];
+    for (V& sum : sums) sum = 0.0;
+    for (Index p = 0; p + 1 < length; ++p) {
+      for (Index i = 0; i < kPacks; ++i) sums[i] = madd(inner, V::load(from[p] + i * V::kLanes), ratio * sums[i]);
+    }
+    for (Index row = 0; row < rows; ++row) {
+      for (Index i = 0; i < kPacks && i * V::kLanes < lags; ++i) {
+        const V sum = madd(inner, V::load(from[row + length - 1] + i * V::kLanes), ratio * sums[i]);
+        (V::load(to[row] + i * V::kLanes) + sum).store(to[row] + i * V::kLanes);
+        sums[i] = sum - outer * V::load(from[row] + i * V::kLanes);
+      }
+    }
+  };
+  add(products, out);
+  add({products[rows + window_length_ - 2], -products.stride}, {out[rows - 1], -out.stride});
+}
+
 Index SmoothedAutocorrelation::imaginary_offset(Index lags) { return round_up(lags, V::kLanes); }
 
 SmoothedAutocorrelation::SmoothedAutocorrelation(Span<Complex> z, Span<double> time_window, Index lags, Index hop)
@@ -70,13 +110,14 @@ SmoothedAutocorrelation::SmoothedAutocorrelation(Span<Complex> z, Span<double> t
       hop_(hop),
       overlaps_(hop == 1 || 2 * hop <= window_length_),
       smooths_(window_length_ > 1 || time_window[0] != 1),
-      raised_cosine_(hop == 1 ? as_raised_cosine(time_window) : std::nullopt) {
+      raised_cosine_(hop == 1 ? as_raised_cosine(time_window) : std::nullopt),
+      tails_(hop == 1 && !raised_cosine_ ? as_geometric_tails(time_window) : std::nullopt) {
   // Neighbouring rows are smoothed together, by a banded matrix whose rows are the window shifted by one hop.
   const Index rows = overlaps_ ? kProductRows : 1;
-  const Index depth = window_length_ + (rows - 1) * hop;
+  const Index tail = tails_ ? tails_->length : 0, depth = window_length_ - 2 * tail + (rows - 1) * hop;
   toeplitz_.assign(rows * depth, 0.0);
   for (Index row = 0; row < rows; ++row)
-    std::copy(time_window.begin(), time_window.end(), &toeplitz_[row * (depth + hop)]);
+    std::copy(time_window.begin() + tail, time_window.end() - tail, &toeplitz_[row * (depth + hop)]);
 }
 
 Rows<const double> SmoothedAutocorrelation::compute(Index first_instant, Index rows) {
@@ -130,7 +171,8 @@ void SmoothedAutocorrelation::smooth(Index first_instant, Index rows, Rows<doubl
   // The recursion reads one row past the last that it needs.
   products_.resize((instants + 1) * 2 * kStripLags);
   const Rows<double> products{products_.data(), 2 * kStripLags};
-  const Rows<const double> band{toeplitz_.data(), window_length_ + (overlaps_ ? kProductRows - 1 : 0) * hop_};
+  const Index tail = tails_ ? tails_->length : 0, core = window_length_ - 2 * tail;
+  const Rows<const double> band{toeplitz_.data(), core + (overlaps_ ? kProductRows - 1 : 0) * hop_};
   for (Index lag = 0; lag < padded_lags_; lag += kStripLags) {
     const Index lags = std::min(kStripLags, padded_lags_ - lag);
     multiply_lags(instants, lag, lags, products, products.from(0, kStripLags));
@@ -141,9 +183,13 @@ void SmoothedAutocorrelation::smooth(Index first_instant, Index rows, Rows<doubl
     }
     for (Index row = 0; row < rows; row += kProductRows) {
       const Index together = std::min(kProductRows, rows - row);
-      const Index depth = window_length_ + (together - 1) * hop_;
-      multiply(band, products.from(row * hop_, 0), out.from(row, lag), together, depth, lags);
-      multiply(band, products.from(row * hop_, kStripLags), out.from(row, padded_lags_ + lag), together, depth, lags);
+      const Index first = tail + row * hop_, depth = core + (together - 1) * hop_;
+      multiply(band, products.from(first, 0), out.from(row, lag), together, depth, lags);
+      multiply(band, products.from(first, kStripLags), out.from(row, padded_lags_ + lag), together, depth, lags);
+    }
+    if (tails_) {
+      add_tails(products, rows, lags, out.from(0, lag));
+      add_tails(products.from(0, kStripLags), rows, lags, out.from(0, padded_lags_ + lag));
     }
   }
 }

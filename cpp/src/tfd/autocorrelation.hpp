@@ -31,7 +31,17 @@ class SmoothedAutocorrelation {
     std::vector<double> cosines, sines;
   };
 
+  /// Past a core around its centre, g falls by one ratio at each step, as the modified B's and exponential windows do.
+  struct GeometricTails {
+    Index length;
+    double ratio;
+    /// The weights next to the core, and at the window's ends.
+    double inner, outer;
+  };
+
   static std::optional<RaisedCosine> as_raised_cosine(Span<double> window);
+  static std::optional<GeometricTails> as_geometric_tails(Span<double> window);
+  void add_tails(Rows<const double> products, Index rows, Index lags, Rows<double> out) const;
   void slide(Rows<const double> products, Index rows, Index lags, Rows<double> out) const;
   void load_samples(Index first_instant, Index instants);
   void multiply_lags(Index instants, Index first_lag, Index lags, Rows<double> real, Rows<double> imaginary);
@@ -41,6 +51,7 @@ class SmoothedAutocorrelation {
   Index window_length_, padded_lags_, hop_;
   bool overlaps_, smooths_;
   std::optional<RaisedCosine> raised_cosine_;
+  std::optional<GeometricTails> tails_;
   AlignedVector<double> toeplitz_, forward_real_, forward_imaginary_, backward_real_, backward_imaginary_;
   AlignedVector<double> products_, result_;
 };
