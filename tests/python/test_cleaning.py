@@ -105,3 +105,17 @@ def test_the_labelled_ectopic_beats_of_a_real_record_are_found_without_their_lab
     ectopic = set(times[np.isin(symbols, ["A", "V"])])
     assert len(found & ectopic) >= 0.95 * len(ectopic)
     assert len(found - ectopic) <= 0.002 * len(times)
+
+
+@pytest.mark.parametrize("timeout_ms", [3000, 10000])
+def test_a_sensor_that_times_out_again_and_again_leaves_a_gap(timeout_ms):
+    intervals = breathing_intervals_ms()
+    lost = np.full(60, timeout_ms) + np.random.default_rng(0).integers(0, 200, 60)
+    result = eupnea.breathing_rate(Recording.from_rr(np.r_[intervals, lost, intervals]))
+    start, end = intervals.sum() / 1000, (intervals.sum() + lost.sum()) / 1000
+    np.testing.assert_allclose(result.gaps, [(start, end)], atol=2)
+    assert np.isnan(result.rate[(result.time > start + 2) & (result.time < end - 2)]).all()
+
+
+def test_a_heart_that_is_slow_throughout_leaves_no_gap():
+    assert clean(Recording.from_beats(beats_of(per_min=4, mean_ms=2700, duration_s=900)))[1:] == ([], [])

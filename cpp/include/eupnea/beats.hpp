@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "eupnea/execution.hpp"
 #include "eupnea/recording.hpp"
 #include "eupnea/types.hpp"
 
@@ -35,6 +36,6 @@ struct CleanBeats {
 
 /// Finds missed, extra and ectopic beats with thresholds that follow the person's own variability, and splits the
 /// recording at gaps.
-CleanBeats clean_beats(const Recording& recording);
+CleanBeats clean_beats(const Recording& recording, const Execution& execution = {});
 
 }  // namespace eupnea

@@ -1,4 +1,5 @@
 #include "base/numeric.hpp"
+#include "base/parallel.hpp"
 #include "beats/faults.hpp"
 #include "beats/validate.hpp"
 #include "eupnea/beats.hpp"
@@ -20,10 +21,11 @@ void append(BeatRun& run, double time_s, double interval_s, Index source, bool m
 
 class Cleaner {
  public:
-  explicit Cleaner(const Recording& recording)
+  Cleaner(const Recording& recording, const Execution& execution)
       : times_s_(recording.beat_times_s), kept_(without_extra_beats(times_s_)) {
     for (Index i = 0; i + 1 < count(kept_); ++i) intervals_s_.push_back(time_s(i + 1) - time_s(i));
-    faulty_ = faulty_intervals(intervals_s_);
+    poll(execution);
+    faulty_ = faulty_intervals(intervals_s_, execution);
     for (Index i = 0; i < count(intervals_s_) && !recording.ectopic.empty(); ++i) {
       if (recording.ectopic[kept_[i]] != 0 || recording.ectopic[kept_[i + 1]] != 0) faulty_[i] = true;
     }
@@ -144,9 +146,9 @@ CleanBeats gaps_of_series(const Recording& recording) {
 
 }  // namespace
 
-CleanBeats clean_beats(const Recording& recording) {
+CleanBeats clean_beats(const Recording& recording, const Execution& execution) {
   require_consistent(recording);
-  return recording.source == Source::hrv ? gaps_of_series(recording) : Cleaner(recording).run();
+  return recording.source == Source::hrv ? gaps_of_series(recording) : Cleaner(recording, execution).run();
 }
 
 }  // namespace eupnea

@@ -1,6 +1,7 @@
 #include "beats/faults.hpp"
 
 #include "base/numeric.hpp"
+#include "base/parallel.hpp"
 #include "dsp/running.hpp"
 
 namespace eupnea {
@@ -11,6 +12,7 @@ constexpr Index kLevelBeats = 21;
 constexpr Index kSpreadBeats = 91;
 // Shorter steps than this are one beat stored twice.
 constexpr double kLeastIntervalS = 1e-3;
+constexpr double kLongestIntervalS = 2.5;
 
 template <typename Value>
 std::vector<double> typical_size(Index size, Value value_at) {
@@ -52,17 +54,23 @@ std::vector<Index> without_extra_beats(Span<double> times_s) {
   return kept;
 }
 
-std::vector<bool> faulty_intervals(Span<double> intervals_s) {
+std::vector<bool> faulty_intervals(Span<double> intervals_s, const Execution& execution) {
   const Index size = intervals_s.size();
   std::vector<double> logs(size);
   for (Index i = 0; i < size; ++i) logs[i] = std::log(intervals_s[i]);
   const auto at = [&](Index i) { return logs[std::clamp<Index>(i, 0, size - 1)]; };
 
   const std::vector<double> level = running_median(logs, kLevelBeats);
+  poll(execution);
   const std::vector<double> nearby = running_median(logs, 5);
   const std::vector<double> swing = typical_size(size, [&](Index i) { return logs[i] - level[i]; });
+  poll(execution);
   const std::vector<double> step = typical_size(size, [&](Index i) { return logs[i] - at(i - 1); });
   const std::vector<double> bend = typical_size(size, [&](Index i) { return logs[i] - (at(i - 1) + at(i + 1)) / 2; });
+
+  poll(execution);
+  // A sensor that has lost contact gives one dropout after another, which would pass for a very slow heart.
+  const double longest_s = size > 0 ? std::max(kLongestIntervalS, 2.5 * std::exp(median(level))) : 0;
 
   std::vector<bool> faulty(size, false);
   for (Index i = 0; i < size; ++i) {
@@ -84,7 +92,7 @@ std::vector<bool> faulty_intervals(Span<double> intervals_s) {
         entry * exit < 0 && entry * rebound < 0 && std::abs(entry + exit) < 0.7 * std::abs(rebound);
     const bool is_shifted = !faulty[i] && is_sudden && is_made_up_for;
 
-    if (is_far || is_spike || is_shifted) faulty[i] = true;
+    if (is_far || is_spike || is_shifted || intervals_s[i] > longest_s) faulty[i] = true;
     // A premature beat spoils the interval that it starts, too.
     if (i + 1 < size && (is_shifted || (is_spike && spike < 0))) faulty[i + 1] = true;
   }

@@ -3,6 +3,7 @@
 
 #include <vector>
 
+#include "eupnea/execution.hpp"
 #include "eupnea/types.hpp"
 
 namespace eupnea {
@@ -11,6 +12,6 @@ namespace eupnea {
 std::vector<Index> without_extra_beats(Span<double> times_s);
 
 /// One flag per interval: true where it is not a plain sinus interval. Intervals are positive.
-std::vector<bool> faulty_intervals(Span<double> intervals_s);
+std::vector<bool> faulty_intervals(Span<double> intervals_s, const Execution& execution);
 
 }  // namespace eupnea

@@ -163,7 +163,7 @@ HrvComponents hrv_components(const Recording& recording, const HrvOptions& optio
   SettingsReader reader(options.settings, "the method " + options.method);
   const Plan plan = read_plan(reader, options);
   require_analysable(recording);
-  CleanBeats beats = clean_beats(recording);
+  CleanBeats beats = clean_beats(recording, options.execution);
   const double fs_hz = plan.sampling.fs_hz, step_s = static_cast<double>(plan.sampling.hop) / fs_hz;
   const std::vector<HeartSignal> signals = heart_signals(recording, beats, fs_hz, options.execution);
 

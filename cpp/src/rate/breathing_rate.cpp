@@ -92,7 +92,7 @@ BreathingRate breathing_rate(const Recording& recording, const RateOptions& opti
   const Method estimate = find_method(options.method);
   const std::optional<Range> band_hz = band_in_hz(options.band_per_min);
   require_analysable(recording);
-  CleanBeats beats = clean_beats(recording);
+  CleanBeats beats = clean_beats(recording, options.execution);
   poll(options.execution);
 
   SettingsReader settings(options.settings, "the method " + options.method);
