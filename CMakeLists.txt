@@ -4,7 +4,7 @@ file(STRINGS pyproject.toml version_line REGEX "^version = ")
 string(REGEX MATCH "[0-9]+\\.[0-9]+\\.[0-9]+" eupnea_version "${version_line}")
 project(eupnea VERSION ${eupnea_version} LANGUAGES CXX)
 
-option(EUPNEA_PYTHON "Build the Python extension modules instead of the library" ${SKBUILD})
+option(EUPNEA_PYTHON "Build the Python extension modules instead of the library" OFF)
 option(EUPNEA_TESTS "Build the C++ tests" OFF)
 option(EUPNEA_WERROR "Treat warnings as errors" OFF)
 
