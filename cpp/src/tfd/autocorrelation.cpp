@@ -66,7 +66,8 @@ std::optional<SmoothedAutocorrelation::GeometricTails> SmoothedAutocorrelation::
   const Index half = window.size() / 2;
   if (half < kLeastSlidingWindow) return std::nullopt;
   // Measured over many steps, so that its rounding error does not grow along the tail.
-  const double ratio = std::pow(window[0] / window[half / 2], 1 / static_cast<double>(half / 2));
+  const Index steps = half / 2;
+  const double ratio = std::pow(window[0] / window[steps], 1 / static_cast<double>(steps));
   if (!(ratio > 0 && ratio < 1)) return std::nullopt;
   const auto is_on_tail = [&](Index i) {
     const double expected = window[0] * std::pow(ratio, -static_cast<double>(i));
