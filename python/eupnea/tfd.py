@@ -39,6 +39,10 @@ def _grid(n_freq: int, band: _Band, hop: int, threads: int | None) -> tuple[int,
     return as_integer(n_freq, "n_freq"), as_range(band, "band"), as_integer(hop, "hop"), as_threads(threads)
 
 
+def _spwvd_windows(time_window: Window, lag_window: Window) -> tuple[Floats, Floats]:
+    return as_window(time_window, "time_window", 51, unit_sum=True), as_window(lag_window, "lag_window", 127)
+
+
 def spwvd(
     z: ArrayLike,
     fs: float,
@@ -56,10 +60,9 @@ def spwvd(
     length. A name alone has 51 samples in time and 127 in lag. Arrays are used as given. A named time window is scaled
     to unit sum, so that a row's mean over all bins is the signal's smoothed power.
     """
-    smoothing = as_window(time_window, "time_window", 51, unit_sum=True)
-    lags = as_window(lag_window, "lag_window", 127)
+    windows = _spwvd_windows(time_window, lag_window)
     grid = _grid(n_freq, band, hop, threads)
-    return TimeFrequencyMap(*_core.tfd.spwvd(as_analytic(z), as_number(fs, "fs"), smoothing, lags, grid))
+    return TimeFrequencyMap(*_core.tfd.spwvd(as_analytic(z), as_number(fs, "fs"), *windows, grid))
 
 
 def spwvd_ridge(
@@ -74,7 +77,7 @@ def spwvd_ridge(
     threads: int | None = None,
 ) -> Floats:
     """`ridge(spwvd(...))` in Hz, without ever holding the map, so for signals of any length."""
-    windows = as_window(time_window, "time_window", 51, unit_sum=True), as_window(lag_window, "lag_window", 127)
+    windows = _spwvd_windows(time_window, lag_window)
     return _core.tfd.spwvd_ridge(as_analytic(z), as_number(fs, "fs"), *windows, _grid(n_freq, band, hop, threads))
 
 
